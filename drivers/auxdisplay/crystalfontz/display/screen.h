@@ -80,12 +80,12 @@ struct cfa_screen {
 	/* Where the cursor was if a carriage return came last, otherwise 0. */
 	unsigned int return_x;
 
-	/* ROM code of each byte that stands for a character by itself. */
-	u8 byte_code[256];
+	/* ROM codes of ASCII, which spares most text the search. */
+	u8 ascii[128];
 	/* An unfinished UTF-8 sequence. */
 	u8 partial[CFA_UTF8_MAX];
 	unsigned int partial_len;
-	/* The last code point decoded, or 0 if the cursor has moved since. */
+	/* The last code point decoded, or 0 if the text ended there. */
 	unicode_t previous;
 	/* The character left of the cursor if an accent may go on it, or 0. */
 	unicode_t letter;

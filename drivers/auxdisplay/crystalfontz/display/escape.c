@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Interpreter of the charlcd language
+ *
+ * Sequences that are meant for a terminal are followed to their end by the
+ * rules of ECMA-48 and then ignored, so coloured output keeps its text. A
+ * control character abandons any sequence and then acts as usual: whatever a
+ * writer has left unfinished, the next one can start afresh.
+ */
+
+#include <linux/ctype.h>
+#include <linux/kernel.h>
+
+#include "escape.h"
+#include "screen.h"
+
+#define CFA_ESC			0x1b
+
+/* Larger coordinates are read as this one, which is just as far off the glass. */
+#define CFA_COORDINATE_MAX	99999999U
+
+/* Returns the end of the number at @p, which is @p itself if there is none. */
+static const char *cfa_escape_number(const char *p, unsigned int *value)
+{
+	for (*value = 0; isdigit(*p); p++)
+		*value = min(*value * 10 + (*p - '0'), CFA_COORDINATE_MAX);
+
+	return p;
+}
+
+/* @p is any number of "x<column>" and "y<row>", and has a semicolon after it. */
+static void cfa_escape_move(struct cfa_screen *screen, const char *p)
+{
+	bool has_x = false, has_y = false;
+	unsigned int x = 0, y = 0;
+
+	while (*p != ';') {
+		const char *digits = p + 1;
+
+		if (*p == 'x') {
+			has_x = true;
+			p = cfa_escape_number(digits, &x);
+		} else if (*p == 'y') {
+			has_y = true;
+			p = cfa_escape_number(digits, &y);
+		} else {
+			return;
+		}
+		if (p == digits)
+			return;
+	}
+
+	if (has_y)
+		cfa_screen_goto(screen, has_x ? x : screen->x, y);
+	else
+		cfa_screen_goto_column(screen, x);
+}
+
+static enum cfa_escape_state cfa_escape_lcd_args(struct cfa_escape *esc,
+						 struct cfa_screen *screen, u8 byte)
+{
+	esc->args[esc->len++] = byte;
+	if (byte != ';')
+		return esc->len < sizeof(esc->args) ? CFA_ESCAPE_LCD_ARGS : CFA_ESCAPE_TEXT;
+
+	if (esc->args[0] == 'G')
+		cfa_screen_define_glyph(screen, esc->args + 1, esc->len - 1);
+	else
+		cfa_escape_move(screen, esc->args);
+
+	return CFA_ESCAPE_TEXT;
+}
+
+static enum cfa_escape_state cfa_escape_lcd(struct cfa_escape *esc, struct cfa_screen *screen,
+					    u8 code)
+{
+	switch (code) {
+	case 'D':
+	case 'd':
+		screen->visible = code == 'D';
+		break;
+	case 'C':
+	case 'c':
+		screen->underline = code == 'C';
+		break;
+	case 'B':
+	case 'b':
+		screen->blink = code == 'B';
+		break;
+	case '+':
+		screen->light = CFA_LIGHT_ON;
+		break;
+	case '-':
+		screen->light = CFA_LIGHT_OFF;
+		break;
+	case '*':
+		screen->flash = true;
+		break;
+	case 'l':
+	case 'r':
+		cfa_screen_shift_cursor(screen, code == 'r');
+		break;
+	case 'L':
+	case 'R':
+		cfa_screen_shift_display(screen, code == 'R');
+		break;
+	case 'k':
+		cfa_screen_kill_line(screen);
+		break;
+	case 'I':
+		cfa_screen_reset(screen);
+		break;
+	case 'x':
+	case 'y':
+	case 'G':
+		return cfa_escape_lcd_args(esc, screen, code);
+	default:
+		/* Among them f, F, n and N: no panel can change its font or rows. */
+		break;
+	}
+
+	return CFA_ESCAPE_TEXT;
+}
+
+static enum cfa_escape_state cfa_escape_csi(struct cfa_escape *esc, struct cfa_screen *screen,
+					    u8 byte)
+{
+	/* Parameters run up to the first byte from '@' on, which names the function. */
+	if (byte < '@') {
+		if (esc->len < sizeof(esc->args))
+			esc->args[esc->len++] = byte;
+		return CFA_ESCAPE_CSI;
+	}
+
+	if (byte == 'L' && !esc->len)
+		return CFA_ESCAPE_LCD;
+
+	if (byte == 'H' && !esc->len)
+		cfa_screen_goto(screen, 0, 0);
+	else if (byte == 'J' && esc->len == 1 && esc->args[0] == '2')
+		cfa_screen_clear(screen);
+
+	return CFA_ESCAPE_TEXT;
+}
+
+static enum cfa_escape_state cfa_escape_text(struct cfa_escape *esc, struct cfa_screen *screen,
+					     u8 byte)
+{
+	switch (byte) {
+	case CFA_ESC:
+		cfa_screen_end_text(screen);
+		esc->len = 0;
+		return CFA_ESCAPE_START;
+	case '\b':
+		cfa_screen_backspace(screen);
+		break;
+	case '\f':
+		cfa_screen_clear(screen);
+		break;
+	case '\n':
+		cfa_screen_newline(screen);
+		break;
+	case '\r':
+		cfa_screen_carriage_return(screen);
+		break;
+	case '\t':
+		cfa_screen_put(screen, ' ');
+		break;
+	default:
+		cfa_screen_put(screen, byte);
+		break;
+	}
+
+	return CFA_ESCAPE_TEXT;
+}
+
+/* Acts on one byte and returns the next state. */
+static enum cfa_escape_state cfa_escape_step(struct cfa_escape *esc, struct cfa_screen *screen,
+					     u8 byte)
+{
+	/* A window title or a link: any text, up to a bell or the sequence \e\\. */
+	if (esc->state == CFA_ESCAPE_STRING) {
+		if (byte == '\a')
+			return CFA_ESCAPE_TEXT;
+		if (byte >= ' ')
+			return CFA_ESCAPE_STRING;
+	}
+
+	if (esc->state == CFA_ESCAPE_TEXT || byte < ' ' || byte > '~')
+		return cfa_escape_text(esc, screen, byte);
+
+	switch (esc->state) {
+	case CFA_ESCAPE_CSI:
+		return cfa_escape_csi(esc, screen, byte);
+	case CFA_ESCAPE_LCD:
+		return cfa_escape_lcd(esc, screen, byte);
+	case CFA_ESCAPE_LCD_ARGS:
+		return cfa_escape_lcd_args(esc, screen, byte);
+	case CFA_ESCAPE_START:
+		if (byte == '[')
+			return CFA_ESCAPE_CSI;
+		if (byte == ']')
+			return CFA_ESCAPE_STRING;
+		fallthrough;
+	default:
+		return byte < '0' ? CFA_ESCAPE_SHORT : CFA_ESCAPE_TEXT;
+	}
+}
+
+/**
+ * cfa_escape_write() - apply a program's output to a screen
+ * @esc: carries an unfinished sequence from one call to the next
+ * @screen: the screen; backlight requests are left in it for the caller
+ * @buf: text, control characters and escape sequences, cut anywhere
+ * @len: bytes in @buf
+ */
+void cfa_escape_write(struct cfa_escape *esc, struct cfa_screen *screen,
+		      const u8 *buf, size_t len)
+{
+	size_t i;
+
+	for (i = 0; i < len; i++)
+		esc->state = cfa_escape_step(esc, screen, buf[i]);
+}
