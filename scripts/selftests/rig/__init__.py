@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""QEMU guests with emulated panels. See Documentation/dev-tools/crystalfontz-testing.rst."""

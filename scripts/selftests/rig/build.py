@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Build what a guest needs, through the scripts in scripts/vm, once per process."""
+
+import functools
+import os
+import subprocess
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[3]
+KERNELS = ("6.1", "6.12", "debug")
+
+
+class BuildError(Exception):
+    """A build script failed, and has said why on standard error."""
+
+
+@functools.cache
+def _run(script: str, *arguments: str) -> Path:
+    result = subprocess.run([TOP / "scripts/vm" / script, *arguments], stdin=subprocess.DEVNULL,
+                            stdout=subprocess.PIPE, check=False)
+    if result.returncode:
+        raise BuildError(f"{script} {' '.join(arguments)} failed")
+    return Path(os.fsdecode(result.stdout.strip()))
+
+
+def kernel(name: str) -> Path:
+    """The directory with vmlinuz, release, modules/ and build/."""
+    return _run("kernel.sh", name)
+
+
+def kernel_source() -> Path:
+    return _run("kernel-source.sh")
+
+
+def driver(kernel_name: str, *make_arguments: str) -> Path:
+    """The directory with crystalfontz.ko."""
+    return _run("build-module.sh", kernel_name, *make_arguments)
+
+
+def rig_module(kernel_name: str, name: str) -> Path:
+    """One of the modules in scripts/selftests/modules."""
+    directory = _run("build-module.sh", "-C", str(TOP / "scripts/selftests/modules"), kernel_name)
+    return directory / f"{name}.ko"
+
+
+def emulator() -> Path:
+    return _run("build-program.sh", "emulator") / "cfa-emulator"
+
+
+def cfactl() -> Path:
+    return _run("build-program.sh", "cfactl") / "cfactl"

@@ -1,0 +1,58 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0-only
+# Run the named linters, or all, and fail if any has something to say.
+# Usage: lint.sh [checkpatch] [sparse] [flake8] [mypy] [shellcheck] [docs]
+
+# shellcheck source=scripts/vm/lib.sh
+. "$(dirname "$0")/lib.sh"
+cd "$top"
+
+# Advice to use what only the kernel has
+not_for_programs=ARRAY_SIZE,BIT_MACRO,CAMELCASE,PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_FALLTHROUGH
+not_for_programs+=,PREFER_KERNEL_TYPES,SSCANF_TO_KSTRTO,STRCPY,STRNCPY,VOLATILE
+
+# files PATTERN: the project's files whose paths match.
+files() {
+	scripts/package/list-sources.sh drivers include dt-bindings kunit scripts Documentation .ci |
+		grep -E "$1" || true
+}
+
+checkpatch() {
+	xargs -r -n 8 -P "$(nproc)" "$kernel_source/scripts/checkpatch.pl" -q --terse --no-summary \
+		--file "$@"
+}
+
+lint_checkpatch() {
+	local status=0
+	scripts/vm/kernel-source.sh >/dev/null || return
+	files '^(drivers|include|dt-bindings|kunit|scripts/selftests/modules)/.*\.[ch]$' |
+		checkpatch || status=1
+	files '^scripts/.*\.[ch]$' | sed '\|^scripts/selftests/modules/|d' |
+		checkpatch --ignore $not_for_programs || status=1
+	return $status
+}
+
+# Between them, these two builds compile both ways of serving /dev/lcd.
+lint_sparse() {
+	scripts/vm/build-module.sh 6.1 C=1 W=1 >/dev/null &&
+		scripts/vm/build-module.sh debug C=1 W=1 >/dev/null
+}
+
+lint_flake8() { files '\.py$' | xargs /usr/bin/python3 -m flake8; }
+
+lint_mypy() {
+	files '\.py$' | grep -v '/test_[^/]*$' |
+		xargs /usr/bin/python3 -m mypy --no-error-summary --cache-dir "$build/mypy"
+}
+
+lint_shellcheck() { files '\.sh$|^\.ci/run$' | xargs shellcheck; }
+
+lint_docs() { files '\.rst$' | xargs -r /usr/bin/python3 scripts/vm/check_rst.py; }
+
+[ $# -gt 0 ] || set -- checkpatch sparse flake8 mypy shellcheck docs
+failed=()
+for linter; do
+	say "Linting: $linter"
+	"lint_$linter" || failed+=("$linter")
+done
+[ ${#failed[@]} = 0 ] || die "complaints from ${failed[*]}"
