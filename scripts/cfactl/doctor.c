@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Why a panel did not appear. No port is ever opened here: it may belong to something else,
+ * and even opening one moves its modem lines.
+ */
+
+#include <errno.h>
+#include <glob.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "commands.h"
+
+#define SIGNATURE_MARK	"~Module signature appended~\n"
+
+static const struct {
+	const char *status;
+	const char *meaning;
+	const char *advice;
+} port_troubles[] = {
+	{ "searching", "the driver is still looking for a panel", "Try again in a few seconds." },
+	{ "silent", "silence: nothing was heard at any baud rate",
+	  "Check power and cable. A CFA632 or CFA634 never answers: attach it with model=." },
+	{ "garbled", "bad bytes: something is sending, but no valid packet",
+	  "Check ground and signal levels (RS-232 or logic), and that the device is a panel." },
+	{ "unsupported", "a panel answers, but the driver does not know its model",
+	  "The kernel log has its version string." },
+};
+
+static const struct usb_panel {
+	const char *ftdi_product;	/* under vendor 0403 */
+	const char *native_product;	/* under vendor 223b */
+	const char *attach_options;
+} usb_panels[] = {
+	{ "fc0e", "0006", "" },
+	{ "fc0c", "0007", "" },
+	{ "fc08", "0008", " model=cfa632" },
+	{ "fc0b", "0009", "" },
+	{ "fc09", "000a", " model=cfa634" },
+	{ "fc0d", "000b", "" },
+	{ NULL, "0004", "" },
+	{ NULL, "0005", "" },
+};
+
+static unsigned int problems;
+
+static __printf(2, 3) void diagnose(const char *subject, const char *format, ...)
+{
+	va_list args;
+
+	problems++;
+	printf("problem  %s: ", subject);
+	va_start(args, format);
+	vprintf(format, args);
+	va_end(args);
+	putchar('\n');
+}
+
+static __printf(1, 2) void advise(const char *format, ...)
+{
+	va_list args;
+
+	printf("         ");
+	va_start(args, format);
+	vprintf(format, args);
+	va_end(args);
+	putchar('\n');
+}
+
+static bool find_module(const char *release, char path[PATH_MAX])
+{
+	bool found = false;
+	char *line = NULL;
+	size_t size = 0;
+	FILE *index;
+
+	snprintf(path, PATH_MAX, "/lib/modules/%s/modules.dep", release);
+	index = fopen(path, "re");
+	if (!index)
+		return false;
+	while (!found && getline(&line, &size, index) >= 0) {
+		line[strcspn(line, ":")] = '\0';
+		found = strstr(line, "/crystalfontz.ko");
+	}
+	if (found)
+		snprintf(path, PATH_MAX, "/lib/modules/%s/%s", release, line);
+	free(line);
+	fclose(index);
+	return found;
+}
+
+static bool signature_required(void)
+{
+	char value[VALUE_SIZE];
+
+	if (read_value(value, "/sys/module/module/parameters/sig_enforce") && value[0] == 'Y')
+		return true;
+	return read_value(value, "/sys/kernel/security/lockdown") && !strstr(value, "[none]");
+}
+
+/* A compressed module hides its signature, so it gets the benefit of the doubt. */
+static bool surely_unsigned(const char *path)
+{
+	char tail[sizeof(SIGNATURE_MARK) - 1];
+	bool marked;
+	FILE *file;
+
+	if (strcmp(strrchr(path, '.'), ".ko"))
+		return false;
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	marked = !fseek(file, -(long)sizeof(tail), SEEK_END) &&
+		 fread(tail, sizeof(tail), 1, file) && !memcmp(tail, SIGNATURE_MARK, sizeof(tail));
+	fclose(file);
+	return !marked;
+}
+
+static void check_module(void)
+{
+	struct utsname system;
+	char path[PATH_MAX];
+
+	uname(&system);
+	if (driver_loaded()) {
+		puts("ok       module: loaded");
+	} else if (!find_module(system.release, path)) {
+		diagnose("module", "not installed for kernel %s", system.release);
+		advise("Install this kernel's headers, then run 'dkms autoinstall'.");
+	} else if (!signature_required()) {
+		diagnose("module", "installed, but not loaded");
+		advise("Run 'modprobe crystalfontz'.");
+	} else if (surely_unsigned(path)) {
+		diagnose("module", "not signed, and this kernel loads only signed modules");
+		advise("Sign %s, and enrol the key with 'mokutil --import'.", path);
+	} else {
+		diagnose("module", "not loaded, and this kernel loads only signed modules");
+		advise("Run 'modprobe crystalfontz'. If the key is rejected, enrol it:");
+		advise("'mokutil --import /var/lib/dkms/mok.pub', then reboot.");
+	}
+}
+
+static void check_panel(const char *port, int number)
+{
+	char model[VALUE_SIZE], state[VALUE_SIZE], tty[VALUE_SIZE];
+
+	read_attribute(model, number, "model");
+	read_attribute(state, number, "state");
+	if (strcmp(state, "online")) {
+		diagnose(port, "cfa%d, a %s, has stopped answering", number, model);
+		advise("Check power and cable. The driver restores the panel when it is back.");
+		return;
+	}
+	printf("ok       %s: cfa%d, a %s, is online\n", port, number, model);
+	snprintf(tty, sizeof(tty), PANEL_TTY "%d", number);
+	if (access(tty, R_OK | W_OK))
+		advise("But cfactl cannot talk to it: %s: %s.", tty, strerror(errno));
+}
+
+static void check_attached(const char *port, const char *status)
+{
+	if (panel_number(status) >= 0) {
+		check_panel(port, panel_number(status));
+		return;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(port_troubles); i++) {
+		if (!strcmp(status, port_troubles[i].status)) {
+			diagnose(port, "%s", port_troubles[i].meaning);
+			advise("%s", port_troubles[i].advice);
+			return;
+		}
+	}
+	diagnose(port, "%s", status);
+}
+
+/* Counts the driver's ports, or those named @only, and shows each to @visit if there is one. */
+static int attached_ports(const char *only, void (*visit)(const char *port, const char *status))
+{
+	FILE *ports = fopen(CLASS_DIR "/ports", "re");
+	char port[64], status[64];
+	int count = 0;
+
+	if (!ports)
+		return 0;
+	while (fscanf(ports, "%63s %63s", port, status) == 2) {
+		if (only && strcmp(only, port))
+			continue;
+		count++;
+		if (visit)
+			visit(port, status);
+	}
+	fclose(ports);
+	return count;
+}
+
+/* The id of a process that has the port open, or 0. Only root sees every process. */
+static int find_holder(const char *port)
+{
+	char target[PATH_MAX];
+	glob_t descriptors;
+	int pid = 0;
+
+	if (glob("/proc/[0-9]*/fd/*", GLOB_NOSORT, NULL, &descriptors))
+		return 0;
+	for (size_t i = 0; i < descriptors.gl_pathc && !pid; i++) {
+		ssize_t length = readlink(descriptors.gl_pathv[i], target, sizeof(target) - 1);
+
+		target[length < 0 ? 0 : length] = '\0';
+		if (!strncmp(target, "/dev/", 5) && !strcmp(target + 5, port))
+			pid = atoi(descriptors.gl_pathv[i] + strlen("/proc/"));
+	}
+	globfree(&descriptors);
+	return pid;
+}
+
+static bool is_console(const char *port)
+{
+	char consoles[VALUE_SIZE];
+
+	read_value(consoles, "/sys/class/tty/console/active");
+	for (char *name = strtok(consoles, " "); name; name = strtok(NULL, " "))
+		if (!strcmp(name, port))
+			return true;
+	return false;
+}
+
+static const struct usb_panel *find_usb_panel(const char *port)
+{
+	/* A ttyACM hangs off the USB interface; a ttyUSB has a port device in between. */
+	const char *up = strncmp(port, "ttyUSB", 6) ? ".." : "../..";
+	char vendor[VALUE_SIZE], product[VALUE_SIZE];
+
+	read_value(vendor, "/sys/class/tty/%s/device/%s/idVendor", port, up);
+	read_value(product, "/sys/class/tty/%s/device/%s/idProduct", port, up);
+	for (const struct usb_panel *id = usb_panels; id < usb_panels + ARRAY_SIZE(usb_panels);
+	     id++) {
+		if (!strcmp(vendor, "0403") && id->ftdi_product &&
+		    !strcmp(product, id->ftdi_product))
+			return id;
+		if (!strcmp(vendor, "223b") && !strcmp(product, id->native_product))
+			return id;
+	}
+	return NULL;
+}
+
+static void check_unattached(const char *port)
+{
+	const struct usb_panel *usb = find_usb_panel(port);
+	int holder = find_holder(port);
+	char value[VALUE_SIZE];
+
+	if (!read_value(value, "/sys/class/tty/%s/dev", port)) {
+		diagnose(port, "there is no such port");
+		return;
+	}
+	if (holder) {
+		read_value(value, "/proc/%d/comm", holder);
+		diagnose(port, "busy: %s (process %d) has it open", value, holder);
+		advise("Stop that program, or point it at " PANEL_TTY "N afterwards.");
+	} else if (is_console(port)) {
+		diagnose(port, "busy: it is a kernel console");
+		advise("Take it out of console= on the kernel's command line.");
+	} else {
+		diagnose(port, "%snot attached to the driver", usb ? "a panel, but " : "");
+		if (geteuid())
+			advise("It may be busy: only root can see every program that has it open.");
+	}
+	advise("To attach it: echo '%s%s' > " CLASS_DIR "/attach", port,
+	       usb ? usb->attach_options : "");
+}
+
+static int check_unattached_usb_panels(void)
+{
+	int count = 0;
+	glob_t ttys;
+
+	if (glob("/sys/class/tty/tty{ACM,USB}*", GLOB_BRACE, NULL, &ttys))
+		return 0;
+	for (size_t i = 0; i < ttys.gl_pathc; i++) {
+		const char *port = basename(ttys.gl_pathv[i]);
+
+		if (find_usb_panel(port) && !attached_ports(port, NULL)) {
+			check_unattached(port);
+			count++;
+		}
+	}
+	globfree(&ttys);
+	return count;
+}
+
+static void check_all_ports(void)
+{
+	int count = attached_ports(NULL, check_attached);
+
+	count += check_unattached_usb_panels();
+	if (!count) {
+		diagnose("ports", "none is attached, and no USB port is a panel's");
+		advise("A serial port has to be named, as in 'cfactl doctor ttyS1'.");
+	}
+}
+
+static void check_one_port(const char *name)
+{
+	char real[PATH_MAX];
+	const char *port = strchr(name, '/') && realpath(name, real) ? real : name;
+
+	if (!strncmp(port, "/dev/", 5))
+		port += 5;
+	if (!attached_ports(port, check_attached))
+		check_unattached(port);
+}
+
+int cmd_doctor(struct panel *panel, char **args)
+{
+	(void)panel;
+	check_module();
+	if (args[0])
+		check_one_port(args[0]);
+	else
+		check_all_ports();
+	return problems ? EXIT_FAILURE : 0;
+}
