@@ -1,0 +1,430 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The panel itself: what its firmware and hardware hold, and the parts that act on that.
+ *
+ * There is one panel a process, and it lives on its own clock, panel.now: the time at which the
+ * event in hand happens on real hardware. A process that is scheduled late catches up, and its
+ * lateness does not add to the panel's.
+ */
+#ifndef PANEL_H
+#define PANEL_H
+
+#include "util.h"
+
+#define MAX_COLUMNS	20
+#define MAX_ROWS	4
+#define MAX_PAYLOAD	124
+#define MAX_FBSCABS	32
+#define MAX_SENSORS	32
+#define FBSCAB_SLOTS	16
+#define MAX_READOUTS	8
+#define COMMANDS	64
+#define FANS		4
+#define GPIOS		5
+#define PINS		13
+#define LEDS		4
+#define KEYS		6
+#define GLYPHS		8
+#define GLYPH_ROWS	8
+#define PIN_HISTORY	32
+#define PIXEL_WIDTH	244
+#define PIXEL_HEIGHT	68
+#define CELL_WIDTH	12
+#define CELL_HEIGHT	17
+#define SLOTS		4
+#define TICK_HZ		32
+
+#define COMMAND(n)		(1ULL << (n))
+#define COMMAND_RANGE(from, to)	(COMMAND((to) + 1) - COMMAND(from))
+
+enum dialect { DIALECT_CLASSIC, DIALECT_CFA835, DIALECT_STREAM };
+
+enum feature {
+	HAS_FANS		= BIT(0),
+	HAS_ONEWIRE		= BIT(1),
+	HAS_SCAB_PORT		= BIT(2),
+	HAS_LEDS		= BIT(3),
+	HAS_KEYPAD_LIGHT	= BIT(4),
+	HAS_CORNER_KEYS		= BIT(5),
+	HAS_KS0073		= BIT(6),
+	/* Fine contrast and a choice of ATX sense input, which also change the status reply. */
+	HAS_CFA533_EXTRAS	= BIT(7),
+	BARE_MEMORY_REPLY	= BIT(8),
+	SHORT_STATUS_REPLY	= BIT(9),
+	ONLY_19200		= BIT(10),
+	IGNORES_BAUD_COMMAND	= BIT(11),
+	IGNORES_GPIO_COMMAND	= BIT(12),
+};
+
+struct model {
+	const char *name;
+	const char *version;
+	enum dialect dialect;
+	unsigned long long commands;
+	u32 features;
+	int columns, rows;
+	int baud;
+	int max_payload;
+	int contrast, max_contrast;
+	int max_cursor;
+	int readouts;
+};
+
+/* The CFA835's error numbers. Older models only tell that something was wrong. */
+enum error {
+	ERR_COMMAND = 2,
+	ERR_ARGUMENT = 3,
+	ERR_NO_FBSCAB = 6,
+	ERR_NO_CARD = 8,
+	ERR_NO_FILE = 10,
+	ERR_FILE_WRITE = 13,
+	ERR_FILE_OPEN = 15,
+	ERR_FILE_FAILED = 16,
+	ERR_FILE_CLOSED = 17,
+	ERR_BOUNDS = 19,
+	ERR_STREAM_TIMEOUT = 21,
+	ERR_NOT_ATX = 22,
+	ERR_NO_INTERFACE = 24,
+};
+
+/* A command and its reply. Handlers take one, and return 0 or an enum error. */
+struct exchange {
+	int command;
+	const u8 *data;
+	int length;
+	u8 reply[MAX_PAYLOAD];
+	int reply_length;
+	/* How much longer than an ordinary command it takes. */
+	s64 extra_time;
+};
+
+struct handler {
+	int (*run)(struct exchange *x);
+	int min_length, max_length;
+};
+
+enum pin_role { PIN_SENSE = 1, PIN_POWER, PIN_RESET, PIN_ONEWIRE };
+
+enum drive { DRIVE_FLOAT, DRIVE_LOW, DRIVE_HIGH, DRIVE_PULL_DOWN, DRIVE_PULL_UP, DRIVE_PWM };
+
+#define PIN_MODE	0x07
+#define PIN_USER	0x08
+
+struct pin_setting {
+	u8 duty;
+	u8 function;
+};
+
+struct pin {
+	/* What the world outside drives: 0, 1 or -1 for nothing. A pulse overrides it. */
+	int external, pulse;
+	s64 pulse_end;
+	/* What an ATX function drives. */
+	enum drive asserted;
+	bool level, fell, rose;
+	u8 history[PIN_HISTORY];
+	int history_length;
+};
+
+struct fan {
+	int rpm;
+	u8 cycles;
+	int ticks;
+};
+
+struct sensor {
+	u8 rom[8];
+	int sixteenths;
+	bool present, crc_ok;
+};
+
+struct board_settings {
+	struct pin_setting pins[PINS];
+	u8 power[FANS], glitch[FANS];
+	u8 failsafe_mask, failsafe_timeout;
+};
+
+/* Pins, fans and a 1-Wire bus: the panel's own (with its SCAB), or an FBSCAB's. */
+struct board {
+	struct board_settings set, saved;
+	struct pin pins[PINS];
+	struct fan fans[FANS];
+	s64 failsafe_at, measure_until;
+	bool tripped;
+	struct sensor sensors[MAX_SENSORS];
+	int sensor_count;
+	/* Which sensor the last search put in each slot. */
+	u8 slots[MAX_SENSORS];
+	int slot_count;
+};
+
+enum readout_kind { READOUT_OFF, READOUT_FAN, READOUT_TEMPERATURE };
+
+struct readout {
+	u8 kind, index, digits, column, row, argument;
+};
+
+struct marquee {
+	u8 hidden[MAX_COLUMNS];
+	int row, step, speed;
+};
+
+enum interface { INTERFACE_SERIAL, INTERFACE_USB, INTERFACES };
+
+#define INTERFACE_INTERPRETS	(BIT(0) | BIT(1))
+#define INTERFACE_REPORTS	BIT(2)
+#define INTERFACE_ERRORS	(BIT(3) | BIT(4))
+
+/* What a boot state holds, apart from the boards'. */
+struct settings {
+	u8 ddram[128];
+	u8 glyphs[GLYPHS][GLYPH_ROWS];
+	int column, row, cursor;
+	bool hidden;
+	int contrast, fine_contrast;
+	int backlight, keypad_backlight;
+	u8 press_mask, release_mask;
+	u8 atx, atx_pulse, atx_sense;
+	int baud;
+	u8 interface_flags[INTERFACES];
+	bool legends_on;
+	u8 legends[4];
+	struct readout readouts[MAX_READOUTS];
+	bool wrap, scroll;
+	struct marquee marquee;
+};
+
+/* What every boot clears. */
+struct runtime {
+	u8 fan_reports;
+	u32 temperature_reports;
+	u8 keys_pressed, keys_released;
+	int watchdog;
+	s64 watchdog_at;
+	s64 pulse_end;
+	bool reboot_after_pulse;
+	const char *message;
+	bool cgram_selected;
+	int cgram_address, shift;
+	s64 marquee_start, boot_screen_end;
+	bool manual_flush, gamma, pixels_drawn;
+	u8 pixels[PIXEL_HEIGHT][PIXEL_WIDTH], buffer[PIXEL_HEIGHT][PIXEL_WIDTH];
+	char fonts[SLOTS][MAX_PAYLOAD], videos[SLOTS][MAX_PAYLOAD];
+};
+
+struct options {
+	char version[MAX_PAYLOAD + 1];
+	char serial[MAX_PAYLOAD + 1];
+	char on_reset[108];
+	long baud, usb, scab, fbscabs, sensors, sd;
+	long boot_delay_ms, reboot_ms, command_us, latency_ms, gap_ms, stream_limit_ms;
+};
+
+struct faults {
+	long rx_loss, rx_damage, tx_loss, tx_damage;
+	long late, late_ms, late_command, late_overtake;
+	long drop, drop_command;
+	long duplicate, bad_length, dribble, junk_memory, no_115200, drop_pixel;
+	unsigned long long refused;
+	s64 deaf_until;
+};
+
+struct counters {
+	long commands[COMMANDS];
+	long bytes_in, bytes_out, bytes_skipped, bytes_garbled;
+	long flash_writes, host_resets, power_pulses, reboots, failsafe_trips;
+	long errors, overruns, overlaps, stream_timeouts, faults;
+};
+
+struct panel {
+	const struct model *model;
+	struct options options;
+	struct faults faults;
+	struct counters counters;
+	struct settings set, saved;
+	struct runtime run;
+	struct board local, fbscabs[MAX_FBSCABS];
+	u8 user_flash[MAX_PAYLOAD];
+	int boot_mode;
+	u8 keys;
+	s64 key_since[KEYS];
+	bool host_on;
+	u8 glass[MAX_ROWS][MAX_COLUMNS];
+	s64 now, glass_time, booted_at, next_tick;
+	u32 ticks;
+};
+
+extern struct panel panel;
+
+static inline bool has(u32 feature)
+{
+	return panel.model->features & feature;
+}
+
+static inline bool speaks(enum dialect dialect)
+{
+	return panel.model->dialect == dialect;
+}
+
+static inline void reply_bytes(struct exchange *x, const void *bytes, int length)
+{
+	memcpy(x->reply + x->reply_length, bytes, length);
+	x->reply_length += length;
+}
+
+static inline void reply_byte(struct exchange *x, u8 byte)
+{
+	x->reply[x->reply_length++] = byte;
+}
+
+static inline int handler_call(const struct handler *handler, struct exchange *x)
+{
+	if (!handler->run || x->length < handler->min_length || x->length > handler->max_length)
+		return ERR_ARGUMENT;
+	return handler->run(x);
+}
+
+/* Every reply to a subcommand starts with its number. */
+static inline int subcommand_call(const struct handler *handlers, int count, struct exchange *x)
+{
+	if (x->data[0] >= count)
+		return ERR_ARGUMENT;
+	reply_byte(x, x->data[0]);
+	return handler_call(&handlers[x->data[0]], x);
+}
+
+/* models.c */
+const struct model *model_find(const char *name);
+void model_list(FILE *out);
+
+/* options.c */
+void options_default(struct options *options);
+const char *option_set(struct options *options, const char *name, const char *value);
+void options_help(FILE *out);
+void faults_clear(void);
+const char *fault_set(const char *name, const char *value);
+
+/* panel.c */
+void panel_create(const struct model *model, const struct options *options);
+void panel_factory_settings(void);
+void panel_save(void);
+void board_load(struct board *board);
+void panel_load(void);
+void panel_reboot(s64 duration);
+void panel_tick(void);
+enum interface panel_interface(void);
+
+/* atx.c */
+bool atx_blanks(void);
+bool atx_blanks_leds(void);
+void atx_set_host(bool on);
+void atx_reset_host(void);
+void atx_power_off_host(void);
+void atx_tick(void);
+void watchdog_set(int seconds);
+int watchdog_left(void);
+
+/* lcd.c */
+enum lcd_register { LCD_DATA, LCD_CONTROL, LCD_EXTENDED };
+
+u8 *lcd_row(struct settings *set, int row);
+void lcd_clear(void);
+void lcd_print(int column, int row, const void *text, int length);
+void lcd_write_register(enum lcd_register target, u8 value);
+u8 lcd_read(u8 address, int offset);
+void lcd_refresh(void);
+
+/* rom.c */
+u32 rom_to_unicode(u8 code);
+
+/* keypad.c */
+int key_find(const char *name);
+const char *key_name(int key);
+void key_move(int key, bool down, bool lose_report);
+
+/* gpio.c */
+void gpio_factory(struct board *board);
+bool gpio_is_default(const struct board *board, int index);
+enum drive gpio_drive(const struct board *board, int index);
+bool gpio_level(const struct board *board, int index);
+void gpio_record(struct board *board);
+void gpio_sample(struct board *board);
+int gpio_write(struct board *board, int pins, const u8 *data, int length);
+int gpio_read(struct board *board, int pins, int index, struct exchange *x);
+int gpio_led(int led, bool red);
+
+/* fans.c */
+bool fans_valid(const u8 *values, int min);
+void fan_spin(struct fan *fan, int rpm, int pulses);
+int fan_rpm(const struct fan *fan, int pulses);
+int fan_power(const struct board *board, int index);
+void fans_feed(struct board *board);
+void fans_check(struct board *board);
+void fans_report(int index);
+
+/* onewire.c */
+int onewire_add(struct board *board, u8 family, int sixteenths);
+void onewire_search(struct board *board);
+const struct sensor *onewire_slot(const struct board *board, int slot);
+const struct sensor *onewire_thermometer(const struct board *board, int slot);
+bool onewire_readable(const struct board *board, const struct sensor *sensor);
+void onewire_reply_rom(const struct board *board, int slot, struct exchange *x);
+int onewire_transaction(struct exchange *x);
+void onewire_report(int slot);
+
+/* readouts.c */
+int readout_command(struct exchange *x);
+void readouts_draw(void);
+int legends_command(struct exchange *x);
+void legends_draw(void);
+
+/* classic.c, cfa835.c, fbscab.c */
+#define RESTART_PANEL	((u8[]){ 8, 18, 99 })
+#define RESTART_HOST	((u8[]){ 12, 28, 97 })
+#define POWER_OFF_HOST	((u8[]){ 3, 11, 95 })
+
+int user_flash_command(struct exchange *x);
+int classic_command(struct exchange *x);
+int cfa835_command(struct exchange *x);
+int fbscab_command(struct exchange *x);
+
+/* graphics.c */
+int graphics_command(struct exchange *x);
+void graphics_plot(int x, int y, u8 shade);
+void graphics_draw_cell(int column, int row);
+void graphics_clear(void);
+bool graphics_streaming(void);
+int graphics_stream_wanted(void);
+s64 graphics_stream_deadline(void);
+void graphics_stream_byte(u8 byte);
+void graphics_stream_abort(void);
+
+/* font.c */
+bool font_pixel(u8 code, int x, int y);
+
+/* sdcard.c */
+struct sd_file {
+	char name[MAX_PAYLOAD];
+	u8 *data;
+	u32 size;
+};
+
+int sd_command(struct exchange *x);
+int sd_font_command(struct exchange *x);
+int sd_video_command(struct exchange *x);
+struct sd_file *sd_find(const u8 *name, int length);
+int sd_store(const u8 *name, int length, const u8 *data, u32 size);
+const struct sd_file *sd_file_at(int index);
+const struct sd_file *sd_open_file(void);
+void sd_close(void);
+void sd_format(void);
+
+/* stream.c */
+void stream_boot(void);
+void stream_byte(u8 byte);
+void stream_preset(const u8 *bytes, int length);
+s64 stream_deadline(void);
+void stream_drain(void);
+void stream_tick(void);
+
+#endif
