@@ -11,8 +11,9 @@
 
 #include "charset.h"
 
-#define CFA_ZERO_WIDTH_JOINER	0x200d
+#define CFA_SOFT_HYPHEN		0x00ad
 #define CFA_NEGATING_SLASH	0x0338
+#define CFA_ZERO_WIDTH_JOINER	0x200d
 #define CFA_REPLACEMENT		0xfffd
 
 /* Both ROMs have the question mark at its ASCII code. */
@@ -20,6 +21,7 @@
 
 #define CFA_C1_FIRST		0x80
 #define CFA_LATIN_FIRST		0x00c0
+#define CFA_ACCENT_FIRST	0x0300
 #define CFA_LATIN_EXTRA_FIRST	0x1e00
 #define CFA_FULLWIDTH_FIRST	0xff01
 #define CFA_FULLWIDTH_LAST	0xff5e
@@ -92,6 +94,8 @@ static const struct cfa_composition {
 	{ 0x030c, 'S', 0x0160 }, { 0x030c, 'Z', 0x017d }, { 0x030c, 'c', 0x010d },
 	{ 0x030c, 'e', 0x011b }, { 0x030c, 'r', 0x0159 }, { 0x030c, 's', 0x0161 },
 	{ 0x030c, 'z', 0x017e },
+	/* comma below, which the cedilla stands in for */
+	{ 0x0326, 'S', 0x015e }, { 0x0326, 's', 0x015f },
 	/* cedilla */
 	{ 0x0327, 'C', 0x00c7 }, { 0x0327, 'S', 0x015e }, { 0x0327, 'c', 0x00e7 },
 	{ 0x0327, 's', 0x015f },
@@ -288,9 +292,8 @@ static const struct cfa_span cfa_look_alikes[] = {
 	{ 0xffe5, 0xffe5, 0x00a5 },	/* fullwidth yen sign */
 };
 
-/* Sorted. The code points below U+10000 that take no cell. */
+/* Sorted. The code points from U+0300 to U+FFFF that take no cell. */
 static const struct cfa_span cfa_zero_width[] = {
-	{ 0x00ad, 0x00ad, CFA_CHAR_INVISIBLE },	/* soft hyphen */
 	{ 0x0300, 0x036f, CFA_CHAR_ACCENT },
 	{ 0x061c, 0x061c, CFA_CHAR_INVISIBLE },	/* Arabic letter mark */
 	{ 0x1160, 0x11ff, CFA_CHAR_INVISIBLE },	/* the rest of a Hangul syllable */
@@ -423,6 +426,11 @@ static bool cfa_is_pictograph(unicode_t c)
 	return cfa_between(c, 0x2600, 0x2bff) || cfa_between(c, 0x1f300, 0x1faff);
 }
 
+static bool cfa_is_half_a_flag(unicode_t c)
+{
+	return cfa_between(c, 0x1f1e6, 0x1f1ff);
+}
+
 /* Skin tones, and the tags and selectors that pick a variant of a picture. */
 static bool cfa_is_emoji_modifier(unicode_t c)
 {
@@ -440,8 +448,16 @@ enum cfa_char_kind cfa_char_classify(unicode_t previous, unicode_t c)
 {
 	const struct cfa_span *span;
 
-	if (cfa_is_emoji_modifier(c) || (previous == CFA_ZERO_WIDTH_JOINER && cfa_is_pictograph(c)))
+	/* Most text is spared the search. */
+	if (c < CFA_ACCENT_FIRST)
+		return c == CFA_SOFT_HYPHEN ? CFA_CHAR_INVISIBLE : CFA_CHAR_SPACING;
+
+	if (cfa_is_emoji_modifier(c))
 		return CFA_CHAR_INVISIBLE;
+
+	if ((previous == CFA_ZERO_WIDTH_JOINER && cfa_is_pictograph(c)) ||
+	    (cfa_is_half_a_flag(previous) && cfa_is_half_a_flag(c)))
+		return CFA_CHAR_JOINED;
 
 	span = bsearch(&c, cfa_zero_width, ARRAY_SIZE(cfa_zero_width), sizeof(*span),
 		       cfa_span_cmp);

@@ -19,6 +19,7 @@ enum cfa_charset {
 enum cfa_char_kind {
 	CFA_CHAR_SPACING,	/* takes the next cell */
 	CFA_CHAR_ACCENT,	/* belongs on the previous cell */
+	CFA_CHAR_JOINED,	/* is the second half of the previous cell's emoji */
 	CFA_CHAR_INVISIBLE,	/* leaves no trace */
 };
 

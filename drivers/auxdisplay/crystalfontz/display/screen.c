@@ -9,6 +9,7 @@
  */
 
 #include <linux/bits.h>
+#include <linux/ctype.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/nls.h>
@@ -50,8 +51,8 @@ void cfa_screen_init(struct cfa_screen *screen, unsigned int cols, unsigned int 
 	screen->charset = CFA_CHARSET_UTF8;
 	screen->visible = true;
 
-	for (c = 0; c < ARRAY_SIZE(screen->ascii); c++)
-		screen->ascii[c] = c < ' ' ? cfa_raw_code(c) : cfa_rom_from_unicode(rom, c);
+	for (c = 0; c < ARRAY_SIZE(screen->latin1); c++)
+		screen->latin1[c] = c < ' ' ? cfa_raw_code(c) : cfa_rom_from_unicode(rom, c);
 
 	cfa_screen_clear(screen);
 }
@@ -109,6 +110,14 @@ static __always_inline void cfa_screen_print(struct cfa_screen *screen, u8 code,
 		screen->x++;
 }
 
+static u8 cfa_screen_code(const struct cfa_screen *screen, unicode_t c)
+{
+	if (c < ARRAY_SIZE(screen->latin1))
+		return screen->latin1[c];
+
+	return cfa_rom_from_unicode(screen->rom, c);
+}
+
 static void cfa_screen_add_accent(struct cfa_screen *screen, unicode_t accent)
 {
 	unicode_t c = screen->letter;
@@ -120,18 +129,22 @@ static void cfa_screen_add_accent(struct cfa_screen *screen, unicode_t accent)
 	if (cfa_char_classify(0, screen->previous) != CFA_CHAR_ACCENT)
 		c = cfa_char_compose(c, accent);
 
-	screen->cell[screen->y][screen->x - 1] = cfa_rom_from_unicode(screen->rom, c);
+	screen->cell[screen->y][screen->x - 1] = cfa_screen_code(screen, c);
 }
 
 static void cfa_screen_put_char(struct cfa_screen *screen, unicode_t c)
 {
 	switch (cfa_char_classify(screen->previous, c)) {
 	case CFA_CHAR_SPACING:
-		cfa_screen_print(screen, cfa_rom_from_unicode(screen->rom, c), c);
+		cfa_screen_print(screen, cfa_screen_code(screen, c), c);
 		break;
 	case CFA_CHAR_ACCENT:
 		cfa_screen_add_accent(screen, c);
 		break;
+	case CFA_CHAR_JOINED:
+		/* The pair is complete, so this half must not start another. */
+		screen->previous = 0;
+		return;
 	case CFA_CHAR_INVISIBLE:
 		break;
 	}
@@ -192,8 +205,8 @@ void cfa_screen_put(struct cfa_screen *screen, u8 byte)
 
 	if (screen->charset == CFA_CHARSET_RAW) {
 		cfa_screen_print(screen, cfa_raw_code(byte), 0);
-	} else if (byte < ARRAY_SIZE(screen->ascii)) {
-		cfa_screen_print(screen, screen->ascii[byte], byte < ' ' ? 0 : byte);
+	} else if (isascii(byte)) {
+		cfa_screen_print(screen, screen->latin1[byte], byte < ' ' ? 0 : byte);
 		screen->previous = byte;
 	} else if (screen->charset == CFA_CHARSET_UTF8 &&
 		   byte >= CFA_UTF8_LEAD_FIRST && byte <= CFA_UTF8_LEAD_LAST) {

@@ -80,8 +80,8 @@ struct cfa_screen {
 	/* Where the cursor was if a carriage return came last, otherwise 0. */
 	unsigned int return_x;
 
-	/* ROM codes of ASCII, which spares most text the search. */
-	u8 ascii[128];
+	/* ROM codes of U+0000 to U+00FF, which spares most text the search. */
+	u8 latin1[256];
 	/* An unfinished UTF-8 sequence. */
 	u8 partial[CFA_UTF8_MAX];
 	unsigned int partial_len;
