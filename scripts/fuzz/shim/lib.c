@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The kernel's library functions that the C library lacks, with the same results
+ */
+
+#include <linux/ctype.h>
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/nls.h>
+#include <linux/string.h>
+
+/* The first code point that needs 1, 2, 3 and 4 bytes. */
+static const unicode_t utf8_first[] = { 0, 0x80, 0x800, 0x10000 };
+
+int hex_to_bin(unsigned char ch)
+{
+	if (!isxdigit(ch))
+		return -1;
+
+	return isdigit(ch) ? ch - '0' : tolower(ch) - 'a' + 10;
+}
+
+void *memchr_inv(const void *start, int c, size_t bytes)
+{
+	const u8 *p;
+
+	for (p = start; bytes--; p++)
+		if (*p != (u8)c)
+			return (void *)p;
+
+	return NULL;
+}
+
+static bool is_character(unicode_t u)
+{
+	return u < 0xd800 || (u > 0xdfff && u <= 0x10ffff);
+}
+
+int utf8_to_utf32(const u8 *s, int len, unicode_t *pu)
+{
+	int ones = 0, count, i;
+	unicode_t u;
+
+	while (s[0] & 0x80 >> ones)
+		ones++;
+
+	/* The kernel reads on after a bad first byte, for up to seven in all. */
+	count = !ones ? 1 : ones == 1 ? 7 : min(ones, 7);
+	u = s[0] & 0x7f >> ones;
+	for (i = 1; i < count; i++) {
+		if (i >= len)
+			return -EOVERFLOW;
+		if ((s[i] & 0xc0) != 0x80)
+			return -EILSEQ;
+		u = u << 6 | (s[i] & 0x3f);
+	}
+	if (count > ARRAY_SIZE(utf8_first) || u < utf8_first[count - 1] || !is_character(u))
+		return -EILSEQ;
+
+	*pu = u;
+	return count;
+}
+
+int utf32_to_utf8(unicode_t u, u8 *s, int maxlen)
+{
+	int count = ARRAY_SIZE(utf8_first), i;
+
+	if (!is_character(u))
+		return -EILSEQ;
+
+	while (u < utf8_first[count - 1])
+		count--;
+	if (count > maxlen)
+		return -EOVERFLOW;
+
+	for (i = count - 1; i; i--, u >>= 6)
+		s[i] = 0x80 | (u & 0x3f);
+	s[0] = count == 1 ? u : 0xff00 >> count | u;
+
+	return count;
+}
