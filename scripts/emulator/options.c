@@ -6,7 +6,6 @@
 struct knob {
 	const char *name;
 	size_t offset;
-	/* For text, max is the size of the buffer. */
 	long min, max, initial;
 	const char *help;
 	bool text;
@@ -14,8 +13,7 @@ struct knob {
 
 #define HOUR_MS	3600000
 #define OPTION(field, ...)	{ #field, offsetof(struct options, field), __VA_ARGS__, false }
-#define STRING(field, help)	{ #field, offsetof(struct options, field), 0, \
-				  sizeof(panel.options.field), 0, help, true }
+#define STRING(field, help)	{ #field, offsetof(struct options, field), 0, 0, 0, help, true }
 #define FAULT(field, ...)	{ #field, offsetof(struct faults, field), __VA_ARGS__, NULL, false }
 
 static const struct knob option_knobs[] = {
@@ -74,7 +72,7 @@ static const char *knob_set(const struct knob *knob, void *base, const char *nam
 	if (!knob->text)
 		return parse_long(value, knob->min, knob->max, base + knob->offset) ?
 		       NULL : "not a number in range";
-	if (strlen(value) >= (size_t)knob->max)
+	if (strlen(value) > MAX_PAYLOAD)
 		return "too long";
 	memcpy(base + knob->offset, value, strlen(value) + 1);
 	return NULL;

@@ -215,7 +215,7 @@ struct runtime {
 struct options {
 	char version[MAX_PAYLOAD + 1];
 	char serial[MAX_PAYLOAD + 1];
-	char on_reset[108];
+	char on_reset[MAX_PAYLOAD + 1];
 	long baud, usb, scab, fbscabs, sensors, sd;
 	long boot_delay_ms, reboot_ms, command_us, latency_ms, gap_ms, stream_limit_ms;
 };

@@ -44,7 +44,7 @@ static long number(struct request *r, const char *name, long min, long max, long
 	const char *text = field(r, name);
 
 	if (text && !parse_long(text, min, max, &absent))
-		fail(r, name, "not a number in range");
+		fail(r, name, "not an integer in range");
 	return absent;
 }
 
@@ -140,7 +140,7 @@ static void do_preset(struct request *r)
 	bool stream = speaks(DIALECT_STREAM);
 
 	x.data = hex_data(r, stream ? INT_MAX : panel.model->max_payload, &x.length);
-	if (stream != (x.command < 0))
+	if (stream ? x.command >= 0 : x.command < 0)
 		fail(r, "command", "needed for a packet model, and only there");
 	if (!valid(r))
 		return;

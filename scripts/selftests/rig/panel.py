@@ -16,12 +16,11 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 from urllib.parse import quote
 
 State = dict[str, Any]
 Value = str | int | bool | Path
-T = TypeVar("T")
 
 PACKET_MODELS = ("cfa533", "cfa631", "cfa633", "cfa633-old", "cfa635", "xes635", "cfa735",
                  "cfa835")
@@ -190,7 +189,7 @@ class Panel:
 
     # Waiting
 
-    def wait(self, predicate: Callable[[State], T], timeout: float = 10.0) -> T:
+    def wait(self, predicate: Callable[[State], Any], timeout: float = 10.0) -> Any:
         """Poll the state until `predicate` gives something true, and return that."""
         deadline = time.monotonic() + timeout
         while True:
