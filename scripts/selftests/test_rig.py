@@ -128,8 +128,8 @@ def test_tidying_leaves_nothing_behind(vm):
 @pytest.mark.parametrize("harm, packet", [
     ("flash_writes", STORE_BOOT_STATE),
     ("host_resets", bytes.fromhex("05030c1c61f327")),
-    ("host_power_pulses", bytes.fromhex("0503030b5f506d")),
-])
+    ("power_pulses", bytes.fromhex("0503030b5f506d")),
+], ids=["flash", "reset", "power"])
 def test_harm_is_noticed_even_after_the_counters_were_cleared(vm, harm, packet):
     panel = vm.panels[1]
     panel.replace("cfa633", baud=115200)

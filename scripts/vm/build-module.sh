@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # Build the driver for a guest kernel, outside the source tree, and print the directory that
-# holds the modules. Any warning fails. Each set of make arguments has a directory of its own.
+# holds the modules. Any warning fails, those of W=1 included.
 # Usage: build-module.sh [-C OTHER_MODULE_DIR] 6.1|6.12|debug [MAKE_ARGUMENT...]
 
 # shellcheck source=scripts/vm/lib.sh
@@ -20,9 +20,13 @@ fi
 kernel=$1
 shift
 
+digest() { sha256sum <<<"$1" | cut -c1-8; }
+
 kernel_dir=$("$top/scripts/vm/kernel.sh" "$kernel")
 dir=$build/$name-$kernel
-[ $# = 0 ] || dir+=-$(sha256sum <<<"$*" | cut -c1-8)
+# Other arguments, such as C=2, only add work, and so can share the objects.
+[[ $* != *CONFIG_* ]] || dir+=-$(digest "$*")
+stamp=$dir/stamp-$(digest "$*")
 
 lock "$dir.lock"
 cd "$source_dir"
@@ -30,7 +34,7 @@ mapfile -t sources < <("$top/scripts/package/list-sources.sh" "${paths[@]}")
 # Even a kbuild run with nothing to do takes seconds, and every test process comes here.
 key=$(stat -c '%n %s %y' "${sources[@]}" "$kernel_dir/vmlinuz" | sha256sum)
 
-if ! is_current "$dir/stamp" "$key"; then
+if ! is_current "$stamp" "$key"; then
 	say "Building ${dir##*/} $*"
 	mkdir -p "$dir/tree"
 	# Before 6.13, kbuild can only write beside the source, so give it links to the source.
@@ -40,16 +44,16 @@ if ! is_current "$dir/stamp" "$key"; then
 		ln -s "$source_dir/$file" "$dir/tree/$file"
 	done
 
-	if ! make -s -k -j"$(nproc)" -C "$kernel_dir/build" M="$dir/tree" KCFLAGS=-Werror "$@" \
-		modules >"$dir/log" 2>&1; then
+	if ! make -s -k -j"$(nproc)" -C "$kernel_dir/build" M="$dir/tree" W=1 KCFLAGS=-Werror \
+		"$@" modules >"$dir/log" 2>&1; then
 		sed "s|$dir/tree/||g" "$dir/log" >&2
 		die "the build for $kernel failed"
 	fi
 	# Those of modpost, objtool and sparse, which -Werror does not reach.
 	if grep -qiE '(warning|error):' "$dir/log"; then
 		sed "s|$dir/tree/||g" "$dir/log" >&2
-		# Or the next run would have nothing to compile, and pass.
-		rm -rf "$dir/tree"
+		# Or the next run would have nothing to compile, and pass. C=2 checks again anyway.
+		[[ $* == *C=2* ]] || rm -rf "$dir/tree"
 		die "the build for $kernel gave warnings"
 	fi
 
@@ -58,6 +62,6 @@ if ! is_current "$dir/stamp" "$key"; then
 		cp "$module" "$dir/new"
 		mv "$dir/new" "$dir/${module##*/}"
 	done
-	echo "$key" >"$dir/stamp"
+	echo "$key" >"$stamp"
 fi
 echo "$dir"

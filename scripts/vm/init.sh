@@ -4,14 +4,13 @@
 # A guest's first program: make a throw-away copy of the host's root, and start the agent in it.
 
 set -e
-export PATH=/bin
-/bin/busybox --install -s /bin
 # The host's paths: share, agent.
 # shellcheck source=/dev/null
 . /settings
 
-mkdir -p /proc /host /changes /new
-mount -t proc proc /proc
+/bin/busybox mkdir -p /proc /host /changes /new
+# From here on the shell finds its other commands in itself, through /proc/self/exe.
+/bin/busybox mount -t proc proc /proc
 while read -r module; do
 	insmod "/modules/$module"
 done </modules/order
@@ -22,7 +21,7 @@ mount -t tmpfs -o mode=755 changes /changes
 mkdir /changes/upper /changes/work
 mount -t overlay -o lowerdir=/host,upperdir=/changes/upper,workdir=/changes/work root /new
 
-mount -o move /proc /new/proc
+mount -t proc proc /new/proc
 mount -t sysfs sysfs /new/sys
 mount -t debugfs debugfs /new/sys/kernel/debug
 mount -t tracefs tracefs /new/sys/kernel/tracing
@@ -41,7 +40,10 @@ mkdir -p /new/lib/modules "/new$share"
 mount -t 9p -o "$nine_p" share "/new$share"
 mount -t tmpfs -o mode=755 modules /new/lib/modules
 cp -a /lib/modules/. /new/lib/modules
-hostname guest
+echo guest >/proc/sys/kernel/hostname
+for cpu in /new/sys/devices/system/cpu/cpu[1-9]*/online; do
+	[ ! -e "$cpu" ] || echo 1 >"$cpu"
+done
 ip link set lo up
 
 # The shell stays as process 1, where it reaps orphans. If it ends, the kernel panics.

@@ -32,10 +32,13 @@ lint_checkpatch() {
 	return $status
 }
 
-# Between them, these two builds compile both ways of serving /dev/lcd.
+# Between them, these two kernels compile both ways of serving /dev/lcd.
 lint_sparse() {
-	scripts/vm/build-module.sh 6.1 C=1 W=1 >/dev/null &&
-		scripts/vm/build-module.sh debug C=1 W=1 >/dev/null
+	local kernel
+	for kernel in 6.1 debug; do
+		scripts/vm/build-module.sh $kernel >/dev/null || return
+		scripts/vm/build-module.sh $kernel C=2 >/dev/null || return
+	done
 }
 
 lint_flake8() { files '\.py$' | xargs /usr/bin/python3 -m flake8; }

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The guest's end of the rig: runs the host's requests, each in a thread of its own.
+"""The guest's end of the rig: runs the host's requests, none of which waits for another.
 
 A message is a line of base64 around a marshalled tuple, so that the stream finds its step again
 after a reset cut one short. Requests are (boot, number, operation, arguments); replies are
@@ -7,6 +7,7 @@ after a reset cut one short. Requests are (boot, number, operation, arguments); 
 emulation, hence the bare built-in modules.
 """
 
+import _queue  # type: ignore[import]
 import _thread
 import binascii
 import fcntl
@@ -44,10 +45,28 @@ class Stop:
         return self.requested
 
 
+def has_session(entry: str) -> bool:
+    """Whether an entry of /proc is a process other than process 1 and the kernel's threads."""
+    try:
+        return entry.isdigit() and os.getsid(int(entry)) != 0
+    except ProcessLookupError:
+        return False
+
+
+def kill_and_wait(pid: int) -> None:
+    try:
+        os.kill(pid, SIGKILL)
+        handle = os.pidfd_open(pid)
+    except OSError:
+        return
+    select.select([handle], [], [])
+    os.close(handle)
+
+
 class Operations:
     """What the host can ask for, by method name."""
 
-    def __init__(self) -> None:
+    def __init__(self, port: int) -> None:
         self._outputs: dict[int, list[int]] = {}
         self._reaping = _thread.allocate_lock()
         self._stop = Stop()
@@ -55,8 +74,8 @@ class Operations:
         self._termios: dict[str, bytes] = {}
         self._log: list[str] = []
         self._reading_log = _thread.allocate_lock()
-        # The last descriptor that is the agent's own. Higher ones belong to a test.
         self._kmsg = os.open("/dev/kmsg", os.O_RDONLY | os.O_NONBLOCK)
+        self._own_fds = {0, 1, 2, port, self._kmsg}
 
     def os(self, name: str, *arguments: "Any") -> "Any":
         return getattr(os, name)(*arguments)
@@ -157,27 +176,21 @@ class Operations:
     def kill_processes(self) -> None:
         """Kill all but process 1 and the agent, and wait until they are gone."""
         self.stop_snippets()
-        for pid in map(int, filter(str.isdigit, os.listdir("/proc"))):
-            try:
-                # Kernel threads, and processes that have ended, have no program.
-                os.readlink(f"/proc/{pid}/exe")
-                if pid in (1, os.getpid()):
-                    continue
-                os.kill(pid, SIGKILL)
-                handle = os.pidfd_open(pid)
-            except (FileNotFoundError, ProcessLookupError):
-                continue
-            select.select([handle], [], [])
-            os.close(handle)
-            # It may have had a child since the list was read.
-            return self.kill_processes()
+        done = {str(os.getpid())}
+        # Until none is left, because one may have had a child since the list was read.
+        while victims := set(filter(has_session, os.listdir("/proc"))) - done:
+            for victim in victims:
+                kill_and_wait(int(victim))
+            done |= victims
 
     def close_descriptors(self) -> None:
         if self._scope:
             self._scope = {}
             gc.collect()
-        for fd in map(int, os.listdir("/proc/self/fd")):
-            if fd > self._kmsg:
+        with self._reaping:
+            keep = self._own_fds.union(*self._outputs.values())
+            for fd in set(map(int, os.listdir("/proc/self/fd"))) - keep:
+                # Unlike close(), this is silent about the one that listdir() itself had.
                 os.closerange(fd, fd + 1)
 
     def restore_port(self, path: str) -> None:
@@ -210,12 +223,16 @@ def describe(error: BaseException) -> "tuple[int | None, str]":
 
 
 def main() -> None:
+    os.setsid()
     os.environ.update(ENVIRONMENT)
     sys.path.append("/usr/lib/python3/dist-packages")
     port = open_port()
-    operations = Operations()
+    operations = Operations(port)
     sending = _thread.allocate_lock()
     boot = time.time_ns()
+    # Threads are kept, because the debug kernel takes longer to make one than to serve a call.
+    requests = _queue.SimpleQueue()
+    idle: list[None] = []
 
     def send(*reply: "Any") -> None:
         data = b"\n" + binascii.b2a_base64(marshal.dumps(reply))
@@ -223,20 +240,28 @@ def main() -> None:
             while data:
                 data = data[os.write(port, data):]
 
-    def serve(number: int, operation: str, arguments: "tuple[Any, ...]") -> None:
-        try:
-            send(number, getattr(operations, operation)(*arguments), None)
-        except BaseException as error:
-            send(number, None, describe(error))
+    def serve() -> None:
+        while True:
+            number, operation, arguments = requests.get()
+            try:
+                send(number, getattr(operations, operation)(*arguments), None)
+            except BaseException as error:
+                send(number, None, describe(error))
+            idle.append(None)
 
     send(0, boot, None)
     for line in open(port, "rb", buffering=65536):
         try:
             request = marshal.loads(binascii.a2b_base64(line))
-            if request[0] == boot:
-                _thread.start_new_thread(serve, request[1:])
         except (EOFError, ValueError, TypeError):
-            pass
+            continue
+        if request[0] != boot:
+            continue
+        if idle:
+            idle.pop()
+        else:
+            _thread.start_new_thread(serve, ())
+        requests.put(request[1:])
 
 
 if __name__ == "__main__":

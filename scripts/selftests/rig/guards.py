@@ -8,7 +8,7 @@ from collections.abc import Collection
 from .panel import Panel, Value
 
 # The emulator's counters of things that wear a panel out or take its host down
-HARMS = ("flash_writes", "host_resets", "host_power_pulses")
+HARMS = ("flash_writes", "host_resets", "power_pulses")
 SPLAT = "splat"
 
 _SPLAT = re.compile(

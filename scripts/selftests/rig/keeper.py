@@ -50,10 +50,9 @@ class Keeper:
         """Tidy up, and give the problems found."""
         vm = self.vm
         problems = []
-        resets = vm.qmp.count("RESET")
-        if resets > vm.resets_awaited:
+        if vm.resets > vm.resets_awaited:
             problems.append("the guest was reset, and the test did not call wait_reset()")
-        if resets or vm.qmp.count("SHUTDOWN") or find_splat(self._unread_console()):
+        if vm.resets or vm.qmp.count("SHUTDOWN") or find_splat(self._unread_console()):
             self.usable = False
         else:
             try:

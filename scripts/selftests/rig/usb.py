@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from .guest import Process, wait
 from .panel import Panel, Value
+from .qmp import QmpError
 from .vm import Vm
 
 _GADGET = "/sys/kernel/config/usb_gadget/panel"
@@ -51,7 +52,15 @@ class FtdiCable:
         name, self._id = self._id, ""
         self._vm.qmp("device_del", id=name)
         wait(lambda: not self._vm.exists(f"/dev/{self.tty}"), what=f"{self.tty} to go")
-        self._vm.qmp("chardev-remove", id=name)
+        wait(lambda: self._remove_chardev(name), what="QEMU to let go of the pty")
+
+    def _remove_chardev(self, name: str) -> bool:
+        # It stays busy until QEMU has freed the device, a little after the guest lost it.
+        try:
+            self._vm.qmp("chardev-remove", id=name)
+        except QmpError:
+            return False
+        return True
 
 
 class AcmGadget:

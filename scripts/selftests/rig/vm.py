@@ -26,12 +26,13 @@ _ISA_IRQS = (3, 6, 7)
 _KERNEL_ARGUMENTS = (
     # Warnings and worse reach the console, where the guards read them.
     "console=ttyS0,115200", "loglevel=5", "log_buf_len=1M", "printk.devkmsg=on",
-    "no_console_suspend", "8250.nr_uarts=16",
+    "no_console_suspend", "8250.nr_uarts=10",
     # A busy host stalls a guest for seconds, which is no fault of the guest.
     "no_timer_check", "tsc=reliable", "nowatchdog", "rcupdate.rcu_cpu_stall_timeout=120",
     # These only save time.
-    "mitigations=off", "nokaslr", "cryptomgr.notests", "init_on_alloc=0",
-    "kunit.enable=1",
+    "mitigations=off", "nokaslr", "cryptomgr.notests", "init_on_alloc=0", "lpj=8000000",
+    # init.sh starts the others. Booting on several is far slower when the host has few.
+    "maxcpus=1",
 )
 
 
@@ -46,11 +47,11 @@ class Vm(Guest):
                  append: str = "", acpi_tables: Sequence[Path] = (), dtb: Path | None = None,
                  qemu_arguments: Sequence[str] = (), memory_mb: int = 1024) -> None:
         self.kernel = kernel
-        self.has_driver = driver is not False
         self.panels: dict[int, GuardedPanel] = {}
         self.extra_panels: list[GuardedPanel] = []
+        self.resets = 0
         self.resets_awaited = 0
-        # Undone when a test ends, and when the machine does.
+        # Undone when a test ends
         self.cleanups = contextlib.ExitStack()
         self._resources = contextlib.ExitStack()
         self.directory = Path(self._resources.enter_context(
@@ -63,7 +64,8 @@ class Vm(Guest):
             self._console.touch()
             self._pack(driver)
             for port in range(1, ports + 1):
-                self.panels[port] = self._start_panel("cfa635")
+                self.panels[port] = GuardedPanel(build.emulator(), self.directory)
+                self._resources.callback(self.panels[port].stop)
             arguments = self._machine_arguments(append, memory_mb)
             for table in acpi_tables:
                 arguments += ["-acpitable", f"file={table}"]
@@ -81,7 +83,6 @@ class Vm(Guest):
         self.stop()
 
     def stop(self) -> None:
-        self.cleanups.pop_all()
         for panel in self.extra_panels:
             panel.stop()
         self._resources.close()
@@ -108,7 +109,7 @@ class Vm(Guest):
 
     def wait_reset(self, timeout: float = PATIENCE) -> None:
         """Wait until the machine is reset. wait_boot() then waits until it is usable again."""
-        wait(lambda: self.qmp.count("RESET") > self.resets_awaited, timeout, "a reset")
+        wait(lambda: self.resets > self.resets_awaited, timeout, "a reset")
         self.resets_awaited += 1
 
     def wait_power_off(self, timeout: float = PATIENCE) -> None:
@@ -144,16 +145,11 @@ class Vm(Guest):
         wait(lambda: not self.sh(["udevadm", "control", "--ping"], check=False).returncode,
              what="udev to start")
 
-    def _start_panel(self, model: str) -> GuardedPanel:
-        panel = GuardedPanel(build.emulator(), self.directory, model)
-        self._resources.callback(panel.stop)
-        return panel
-
     def _pack(self, driver: bool | Sequence[str]) -> None:
         modules = []
         if driver is not False:
             arguments = () if driver is True else driver
-            modules = list(build.driver(self.kernel, *arguments).glob("*.ko"))
+            modules = [build.driver(self.kernel, *arguments) / "crystalfontz.ko"]
         initramfs.pack(self.directory / "initramfs", build.kernel(self.kernel), modules,
                        self.share)
 
@@ -210,8 +206,12 @@ class Vm(Guest):
 
     def _on_event(self, event: str) -> None:
         if event in ("RESET", "SHUTDOWN"):
+            # The firmware answers a reset with another, which must not count.
+            was_up = self.channel.connected
             self._boot_offset = len(self.console())
             self.channel.disconnect()
+            if event == "RESET" and was_up:
+                self.resets += 1
 
     def _check_health(self) -> None:
         if self._qemu.poll() is not None:
