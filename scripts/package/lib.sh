@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0-only
+# shellcheck shell=bash disable=SC2034
+# What 'make install' and the Debian package have in common.
+
+set -euo pipefail
+umask 022
+
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+version=$(sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
+unset MAKEFLAGS MFLAGS MAKELEVEL
+
+die() { echo "${0##*/}: $*" >&2; exit 1; }
+
+# The files that stage() puts under the prefix
+rule=lib/udev/rules.d/70-crystalfontz.rules
+program=bin/cfactl
+manual=share/man/man1/cfactl.1.gz
+
+# stage ROOT PREFIX: lay the files out under ROOT. DKMS looks in /usr/src whatever the prefix.
+stage() {
+	local prefix=$1$2 objects=$scratch/cfactl file
+
+	mkdir "$objects"
+	make -s -C scripts/cfactl O="$objects"
+	install -D "$objects/cfactl" "$prefix/$program"
+	gzip -9n <scripts/cfactl/cfactl.1 >"$objects/manual"
+	install -Dm644 "$objects/manual" "$prefix/$manual"
+	install -Dm644 scripts/package/70-crystalfontz.rules "$prefix/$rule"
+
+	scripts/package/list-sources.sh dkms.conf Kbuild drivers include dt-bindings |
+		while read -r file; do
+			install -Dm"$([ -x "$file" ] && echo 755 || echo 644)" "$file" \
+				"$1/usr/src/crystalfontz-$version/$file"
+		done
+}
+
+# hook VERSION: print hook.sh, made ready for that version.
+hook() { sed "s/@VERSION@/$1/" scripts/package/hook.sh; }
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
