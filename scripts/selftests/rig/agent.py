@@ -86,7 +86,7 @@ class Operations:
     def realpath(self, path: str) -> str:
         return os.path.realpath(path)
 
-    def stat(self, path: str) -> "tuple[tuple[int, ...], int]":
+    def stat(self, path: str) -> "tuple[Any, int]":
         result = os.stat(path)
         return result[:], result.st_rdev
 
