@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The packet dialect of the CFA533, CFA631, CFA633, CFA635 and CFA735.
+ */
+#include <linux/string.h>
+
+#include "../compat.h"
+#include "dialect.h"
+
+#define CFA_CGRAM		0x40
+#define CFA_DDRAM		0x80
+
+/* The status reply. An early CFA631 ends it before the contrast. */
+enum {
+	CFA_ST_FANS		= 0,
+	CFA_ST_TEMPS		= 1,
+	CFA_ST_PRESS		= 5,
+	CFA_ST_RELEASE		= 6,
+	CFA_ST_ATX		= 7,
+	CFA_ST_WATCHDOG		= 8,
+	CFA_ST_GLITCH		= 9,
+	CFA_ST_FINE_CONTRAST	= 9,
+	CFA_ST_KEY_LIGHT	= 10,
+	CFA_ST_SENSE		= 11,
+	CFA_ST_CONTRAST		= 13,
+	CFA_ST_BACKLIGHT	= 14,
+};
+
+#define CFA_ST_WATCHDOG_RUNS	BIT(3)
+
+static int cfa_classic_read_rom(struct cfa_hw *hw, u8 board, u8 slot, u8 *rom)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_W1_ROM, slot), .echo = 1 };
+	int ret = cfa_exec(hw, &req, 1 + CFA_ROM_ID_LEN);
+
+	if (!ret)
+		memcpy(rom, req.reply.data + 1, CFA_ROM_ID_LEN);
+
+	return ret;
+}
+
+/* No command tells whether a SCAB is there, but a 1-Wire device proves it. */
+static int cfa_classic_survey(struct cfa_hw *hw)
+{
+	u32 scab = hw->model->scab_features;
+	u8 rom[CFA_ROM_ID_LEN], slot;
+	int ret;
+
+	for (slot = 0; slot < CFA_MAX_SLOTS && (scab & ~hw->features); slot++) {
+		ret = cfa_classic_read_rom(hw, 0, slot, rom);
+		if (cfa_line_error(ret))
+			return ret;
+		if (ret)
+			break;
+		if (rom[0])
+			WRITE_ONCE(hw->features, hw->features | scab);
+	}
+
+	hw->boards = cfa_has(hw, CFA_HAS_TEMPS | CFA_HAS_FANS);
+	return 0;
+}
+
+static int cfa_classic_status(struct cfa_hw *hw, struct cfa_status *status, bool all)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_STATUS), .priority = CFA_PRIO_SAFETY };
+	const u8 *data = req.reply.data;
+	int ret;
+
+	ret = cfa_exec(hw, &req, CFA_ST_CONTRAST);
+	if (ret)
+		return ret;
+
+	*status = (struct cfa_status) {
+		.masks.fans = data[CFA_ST_FANS],
+		.masks.temps = get_unaligned_le32(data + CFA_ST_TEMPS),
+		.masks.press = data[CFA_ST_PRESS],
+		.masks.release = data[CFA_ST_RELEASE],
+		.atx.flags = data[CFA_ST_ATX] & ~CFA_ST_WATCHDOG_RUNS,
+		.watchdog = data[CFA_ST_WATCHDOG],
+		.contrast = -1,
+		.backlight = -1,
+		.key_light = -1,
+	};
+
+	if (req.reply.len > CFA_ST_BACKLIGHT) {
+		status->contrast = data[CFA_ST_CONTRAST];
+		status->backlight = data[CFA_ST_BACKLIGHT];
+	}
+	if (cfa_has(hw, CFA_HAS_FINE_CONTRAST)) {
+		status->contrast = data[CFA_ST_FINE_CONTRAST];
+		status->key_light = data[CFA_ST_KEY_LIGHT];
+		status->atx.sense_connector = data[CFA_ST_SENSE];
+	}
+	if (cfa_has(hw, CFA_HAS_WATCHDOG_FLAG) && !(data[CFA_ST_ATX] & CFA_ST_WATCHDOG_RUNS))
+		status->watchdog = 0;
+
+	return 0;
+}
+
+static int cfa_classic_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
+{
+	struct cfa_request req = { CFA_QUERY(row ? CFA_CMD_BOTTOM_ROW : CFA_CMD_TOP_ROW) };
+	int ret;
+
+	if (hw->whole_rows) {
+		cfa_append(&req, cells, len);
+		return cfa_exec(hw, &req, 0);
+	}
+
+	/* Sources disagree on which firmware brought the text command, so just try. */
+	ret = cfa_packet_text(hw, col, row, cells, len);
+	if (ret != -EREMOTEIO || !cfa_has(hw, CFA_HAS_ROW_COMMANDS))
+		return ret;
+
+	hw->whole_rows = true;
+	return -EAGAIN;
+}
+
+/* Newer firmware puts the address before the data, and older does not. */
+static int cfa_classic_peek(struct cfa_hw *hw, u8 address, u8 *data)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_READ_MEMORY, address) };
+	int ret = cfa_exec(hw, &req, CFA_PEEK_LEN);
+	bool addressed = req.reply.len > CFA_PEEK_LEN;
+
+	if (ret)
+		return ret;
+	if (addressed && req.reply.data[0] != address)
+		return -EPROTO;
+
+	memcpy(data, req.reply.data + addressed, CFA_PEEK_LEN);
+	return 0;
+}
+
+static int cfa_classic_peek_text(struct cfa_hw *hw, u8 col, u8 row, u8 *cells)
+{
+	return cfa_classic_peek(hw, CFA_DDRAM + row * hw->model->row_stride + col, cells);
+}
+
+static int cfa_classic_peek_glyph(struct cfa_hw *hw, u8 index, u8 *rows)
+{
+	return cfa_classic_peek(hw, CFA_CGRAM + index * CFA_GLYPH_BYTES, rows);
+}
+
+static int cfa_classic_read_flash(struct cfa_hw *hw, u8 *data)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_READ_FLASH) };
+	int ret = cfa_exec(hw, &req, hw->model->flash_size);
+
+	if (!ret)
+		memcpy(data, req.reply.data, hw->model->flash_size);
+
+	return ret;
+}
+
+static int cfa_classic_get_pin(struct cfa_hw *hw, u8 bank, u8 pin, struct cfa_pin_state *state)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_READ_PIN, pin) };
+
+	return cfa_packet_get_pin(hw, &req, state);
+}
+
+static int cfa_classic_get_fans(struct cfa_hw *hw, u8 board, struct cfa_fans *fans)
+{
+	struct cfa_request power = { CFA_QUERY(CFA_CMD_READ_FANS) };
+	struct cfa_request status = { CFA_QUERY(CFA_CMD_STATUS) };
+	int ret;
+
+	ret = cfa_exec(hw, &power, CFA_FANS + 1);
+	if (ret)
+		return ret;
+
+	ret = cfa_exec(hw, &status, CFA_ST_GLITCH + CFA_FANS);
+	if (cfa_line_error(ret))
+		return ret;
+
+	*fans = (struct cfa_fans) { .failsafe = power.reply.data[CFA_FANS] };
+	memcpy(fans->power, power.reply.data, CFA_FANS);
+	if (!ret)
+		memcpy(fans->glitch, status.reply.data + CFA_ST_GLITCH, CFA_FANS);
+
+	return cfa_packet_check_fans(fans);
+}
+
+static int cfa_classic_fan_command(struct cfa_hw *hw, u8 code, const u8 *data, size_t len)
+{
+	struct cfa_request req = { CFA_QUERY(code), .priority = CFA_PRIO_SAFETY };
+
+	cfa_append(&req, data, len);
+	return cfa_exec(hw, &req, 0);
+}
+
+static int cfa_classic_set_fans(struct cfa_hw *hw, u8 board, const struct cfa_fans *fans,
+				unsigned int parts)
+{
+	const u8 failsafe[] = { fans->failsafe, fans->timeout };
+	int ret;
+
+	if (parts & CFA_FANS_GLITCH) {
+		ret = cfa_classic_fan_command(hw, CFA_CMD_FAN_GLITCH, fans->glitch, CFA_FANS);
+		if (ret)
+			return ret;
+	}
+
+	/* Before the power: no fan is ever slow without its fail-safe. */
+	if (parts & CFA_FANS_FAILSAFE) {
+		ret = cfa_classic_fan_command(hw, CFA_CMD_FAN_FAILSAFE, failsafe, sizeof(failsafe));
+		if (ret)
+			return ret;
+	}
+
+	return cfa_classic_fan_command(hw, CFA_CMD_FAN_POWER, fans->power, CFA_FANS);
+}
+
+const struct cfa_dialect cfa_classic_dialect = {
+	.survey		= cfa_classic_survey,
+	.status		= cfa_classic_status,
+	.store		= cfa_packet_store,
+	.restart	= cfa_packet_restart,
+	.costs		= cfa_packet_costs,
+	.clear		= cfa_packet_clear,
+	.text		= cfa_classic_text,
+	.glyph		= cfa_packet_glyph,
+	.cursor		= cfa_packet_cursor,
+	.cursor_style	= cfa_packet_cursor_style,
+	.contrast	= cfa_packet_contrast,
+	.light		= cfa_packet_light,
+	.peek_text	= cfa_classic_peek_text,
+	.peek_glyph	= cfa_classic_peek_glyph,
+	.read_flash	= cfa_classic_read_flash,
+	.get_pin	= cfa_classic_get_pin,
+	.set_pin	= cfa_packet_set_pin,
+	.get_led	= cfa_packet_get_led,
+	.slots		= CFA_MAX_SLOTS,
+	.read_rom	= cfa_classic_read_rom,
+	.get_fans	= cfa_classic_get_fans,
+	.set_fans	= cfa_classic_set_fans,
+};
+
+/*
+ * The panel acknowledges at the old rate and then changes, so a repeat would be
+ * noise to it. After a timeout it may be at either rate.
+ */
+int cfa_hw_set_baud(struct cfa_link *link, unsigned int baud)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_INTERFACE, baud == CFA_FAST_BAUD),
+		.flags = CFA_REQ_ONCE | CFA_REQ_PROBE,
+	};
+
+	return cfa_link_exec(link, &req);
+}
+
+/* Likewise, as the last act of a line that can no longer receive. */
+void cfa_hw_set_baud_blind(struct cfa_link *link, unsigned int baud)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_INTERFACE, baud == CFA_FAST_BAUD) };
+
+	cfa_link_last_word(link, &req.command);
+}
+
+int cfa_hw_fan_reports(struct cfa_hw *hw, u8 fans)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_FAN_REPORTS, fans) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_hw_temp_reports(struct cfa_hw *hw, u32 slots)
+{
+	struct cfa_request req = { .command = { CFA_CMD_TEMP_REPORTS, sizeof(slots) } };
+
+	put_unaligned_le32(slots, req.command.data);
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_hw_readout(struct cfa_hw *hw, u8 slot, const struct cfa_readout *readout)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_READOUT, slot, readout->kind, readout->source,
+			    readout->digits, readout->col, readout->row, readout->scale),
+	};
+
+	if (readout->kind == CFA_READOUT_OFF)
+		req.command.len = 2;
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_hw_legends(struct cfa_hw *hw, const struct cfa_legends *legends)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_LEGENDS, legends->on) };
+
+	if (legends->on)
+		cfa_append(&req, legends->icon, CFA_LEGEND_KEYS);
+
+	return cfa_exec(hw, &req, 0);
+}

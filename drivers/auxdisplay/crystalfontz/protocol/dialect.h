@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What the dialects share. Private to protocol/.
+ */
+#ifndef CFA_DIALECT_H
+#define CFA_DIALECT_H
+
+#include "hw.h"
+
+/* A flash write or a pulse must not be repeated, so wait longer for its reply. */
+#define CFA_ONCE_MS		1000
+
+#define CFA_SEARCH_MS		2500
+#define CFA_STREAM_REBOOT_MS	1000
+
+#define CFA_RESTART_KEY_LEN	3
+#define CFA_PIN_USER		BIT(3)
+#define CFA_PIN_DRIVE		GENMASK(2, 0)
+
+/* Initialisers for the command of a struct cfa_request */
+#define CFA_COMMAND(code, bytes...)				\
+	.command = {						\
+		.type = (code),					\
+		.len = sizeof((u8[]){ bytes }),			\
+		.data = { bytes },				\
+	}
+#define CFA_QUERY(code)		.command = { .type = (code) }
+
+extern const struct cfa_dialect cfa_classic_dialect;
+extern const struct cfa_dialect cfa_835_dialect;
+extern const struct cfa_dialect cfa_stream_dialect;
+
+extern const u8 cfa_restart_keys[][CFA_RESTART_KEY_LEN];
+
+int cfa_exec(struct cfa_hw *hw, struct cfa_request *req, u8 min_reply);
+void cfa_append(struct cfa_request *req, const u8 *data, size_t len);
+
+int cfa_packet_store(struct cfa_hw *hw);
+int cfa_packet_restart(struct cfa_hw *hw, enum cfa_restart what);
+void cfa_packet_costs(const struct cfa_hw *hw, struct cfa_text_costs *costs);
+int cfa_packet_clear(struct cfa_hw *hw);
+int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len);
+int cfa_packet_glyph(struct cfa_hw *hw, u8 index, const u8 *rows);
+int cfa_packet_cursor(struct cfa_hw *hw, u8 col, u8 row);
+int cfa_packet_cursor_style(struct cfa_hw *hw, bool underline, bool blink);
+int cfa_packet_contrast(struct cfa_hw *hw, u8 contrast);
+int cfa_packet_light(struct cfa_hw *hw, u8 display, u8 keypad);
+int cfa_packet_get_pin(struct cfa_hw *hw, struct cfa_request *req, struct cfa_pin_state *state);
+int cfa_packet_set_pin(struct cfa_hw *hw, u8 bank, u8 pin, const struct cfa_pin_setting *setting);
+int cfa_packet_get_led(struct cfa_hw *hw, u8 led, bool red, u8 *brightness);
+int cfa_packet_check_fans(const struct cfa_fans *fans);
+
+int cfa_stream_send(struct cfa_hw *hw, const u8 *bytes, size_t len, unsigned int busy_ms);
+unsigned int cfa_stream_boot_ms(u8 action);
+
+static inline u8 cfa_pin_mode(const struct cfa_pin_setting *setting)
+{
+	return setting->drive | (setting->user ? CFA_PIN_USER : 0);
+}
+
+#endif

@@ -1,0 +1,347 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What a panel can be asked to do, free of command numbers and byte layouts.
+ *
+ * Every call sleeps until the panel has answered, and returns 0 or an errno:
+ * one of cfa_link_exec()'s, -EPROTO for a reply that makes no sense, or what a
+ * CFA835's error number stands for. A call is valid only if the panel has the
+ * feature that it belongs to.
+ */
+#ifndef CFA_HW_H
+#define CFA_HW_H
+
+#include "link.h"
+#include "model.h"
+
+#define CFA_GLYPH_BYTES		8
+#define CFA_PEEK_LEN		8
+#define CFA_SERIAL_LEN		32
+#define CFA_FAST_BAUD		115200
+
+/**
+ * struct cfa_hw - an identified panel
+ * @link: its line
+ * @version: what it says it is
+ * @model: from @version
+ * @ops: from @model
+ * @features: CFA_HAS_*; a SCAB that is found later adds to them
+ * @boards: sets of fans and sensors: FBSCABs, or else 0 or 1
+ * @whole_rows: it has refused to write less than a row
+ * @tuned: interface options were changed, from @found_options
+ * @found_options: see @tuned
+ * @serial: empty if it has none
+ */
+struct cfa_hw {
+	struct cfa_link *link;
+	struct cfa_version version;
+	const struct cfa_model *model;
+	const struct cfa_dialect *ops;
+	u32 features;
+	unsigned int boards;
+	bool whole_rows;
+	bool tuned;
+	u8 found_options;
+	char serial[CFA_SERIAL_LEN];
+};
+
+/* Whether it has any of @features */
+static inline bool cfa_has(const struct cfa_hw *hw, u32 features)
+{
+	return READ_ONCE(hw->features) & features;
+}
+
+/* Whether an error says nothing about the command, only about the line */
+static inline bool cfa_line_error(int err)
+{
+	return err == -ETIMEDOUT || err == -ENOLINK || err == -ENODEV || err == -EILSEQ;
+}
+
+/* Which reports are sent, a bit for each key, fan or 1-Wire slot */
+struct cfa_masks {
+	u32 temps;
+	u8 fans;
+	u8 press;
+	u8 release;
+};
+
+#define CFA_ATX_AUTO_POLARITY	BIT(0)
+#define CFA_ATX_RESET_HIGH	BIT(1)
+#define CFA_ATX_POWER_HIGH	BIT(2)
+#define CFA_ATX_LEDS_OFF	BIT(3)
+#define CFA_ATX_BLANK		BIT(4)
+#define CFA_ATX_KEY_RESET	BIT(5)
+#define CFA_ATX_KEY_ON		BIT(6)
+#define CFA_ATX_KEY_OFF		BIT(7)
+#define CFA_ATX_PULSE_HZ	32
+
+/**
+ * struct cfa_atx - how the panel acts as the host's power and reset switch
+ * @flags: CFA_ATX_*
+ * @pulse: length of a power pulse in 1/CFA_ATX_PULSE_HZ s; 0 if unknown
+ * @sense_connector: the host's power is sensed on the power connector, not on a pin
+ */
+struct cfa_atx {
+	u8 flags;
+	u8 pulse;
+	bool sense_connector;
+};
+
+/**
+ * struct cfa_status - settings as the panel has them
+ * @masks: reports that it sends
+ * @atx: power switch functions
+ * @watchdog: seconds left or set; 0 while stopped
+ * @contrast: negative if it does not tell
+ * @backlight: likewise
+ * @key_light: likewise
+ */
+struct cfa_status {
+	struct cfa_masks masks;
+	struct cfa_atx atx;
+	u8 watchdog;
+	int contrast;
+	int backlight;
+	int key_light;
+};
+
+#define CFA_FULL_POWER		100	/* of lights, LEDs, pins and fans alike */
+
+#define CFA_MAX_BOARDS		32
+#define CFA_FANS		4
+#define CFA_MAX_SLOTS		32
+#define CFA_ROM_ID_LEN		8
+#define CFA_FAILSAFE_HZ		8
+#define CFA_MAX_GLITCH		100
+
+/* Parts of struct cfa_fans that are to be sent besides the power */
+#define CFA_FANS_FAILSAFE	BIT(0)
+#define CFA_FANS_GLITCH		BIT(1)
+
+/**
+ * struct cfa_fans - settings of one board's fans
+ * @power: 0 to CFA_FULL_POWER
+ * @glitch: how long the tachometer is ignored after power comes on; 0 if unknown
+ * @failsafe: fans that go to full power unless @power is sent again in time
+ * @timeout: that time, in 1/CFA_FAILSAFE_HZ s
+ */
+struct cfa_fans {
+	u8 power[CFA_FANS];
+	u8 glitch[CFA_FANS];
+	u8 failsafe;
+	u8 timeout;
+};
+
+struct cfa_tach {
+	u8 cycles;
+	u16 ticks;
+};
+
+/* @millidegrees counts only if @error is 0. */
+struct cfa_temp {
+	int error;
+	int millidegrees;
+};
+
+/* Bank 0 is the panel's own header, and bank 1 + n is that of FBSCAB n. */
+#define CFA_PANEL_BANK		0
+#define CFA_MAX_BANKS		(1 + CFA_MAX_BOARDS)
+#define CFA_PINS		5
+#define CFA_PIN_SENSE		1
+#define CFA_PIN_POWER		2
+#define CFA_PIN_RESET		3
+#define CFA_PIN_W1		4
+#define CFA_LEDS		4
+/* Inputs are sampled at 32 Hz or faster. */
+#define CFA_PIN_SAMPLE_MS	32
+
+/* What a pin does for a high and for a low output */
+enum cfa_drive {
+	CFA_DRIVE_HIGH_PULL_DOWN	= 0,
+	CFA_DRIVE_PUSH_PULL		= 1,
+	CFA_DRIVE_FLOAT			= 2,
+	CFA_DRIVE_PULL_UP_LOW		= 3,
+	CFA_DRIVE_OPEN_SOURCE		= 4,
+	CFA_DRIVE_SLOW_PUSH_PULL	= 5,
+	CFA_DRIVE_OPEN_DRAIN		= 7,
+};
+
+/**
+ * struct cfa_pin_setting - how a pin is set up
+ * @duty: 0 is low, CFA_FULL_POWER is high, and between them it pulses at 100 Hz
+ * @drive: enum cfa_drive
+ * @user: taken away from its default function
+ */
+struct cfa_pin_setting {
+	u8 duty;
+	u8 drive;
+	bool user;
+};
+
+/* Reading clears @fell and @rose in the panel. */
+struct cfa_pin_state {
+	struct cfa_pin_setting setting;
+	bool level;
+	bool fell;
+	bool rose;
+};
+
+enum cfa_report_kind {
+	CFA_REPORT_KEY,
+	CFA_REPORT_FAN,
+	CFA_REPORT_TEMP,
+};
+
+/* @index, which is in range, is a key's bit, a fan or a 1-Wire slot. */
+struct cfa_report {
+	const struct cfa_packet *packet;
+	enum cfa_report_kind kind;
+	unsigned int index;
+	union {
+		bool pressed;
+		struct cfa_tach tach;
+		struct cfa_temp temp;
+	};
+};
+
+enum cfa_readout_kind {
+	CFA_READOUT_OFF,
+	CFA_READOUT_FAN,
+	CFA_READOUT_TEMP,
+};
+
+/* @scale is pulses per revolution for a fan, and 1 for Fahrenheit. */
+struct cfa_readout {
+	u8 kind;
+	u8 source;
+	u8 digits;
+	u8 col;
+	u8 row;
+	u8 scale;
+};
+
+#define CFA_LEGEND_KEYS		4
+/* The "six rightmost characters" may be three in each row; this covers both readings. */
+#define CFA_LEGEND_COLS		6
+#define CFA_LEGEND_GLYPHS	GENMASK(7, 2)
+
+struct cfa_legends {
+	bool on;
+	u8 icon[CFA_LEGEND_KEYS];
+};
+
+#define CFA_MARQUEE_CELLS	20
+
+/* @step is in pixels, and 0 for off; @delay is in 1/96 s. */
+struct cfa_marquee {
+	u8 row;
+	u8 step;
+	u8 delay;
+	u8 hidden[CFA_MARQUEE_CELLS];
+};
+
+enum cfa_restart {
+	CFA_RESTART_PANEL,
+	CFA_RESTART_HOST,
+	CFA_RESTART_HOST_OFF,
+};
+
+/* In microseconds: a text command before its first cell, each cell, and clearing */
+struct cfa_text_costs {
+	unsigned int run;
+	unsigned int cell;
+	unsigned int clear;
+};
+
+/**
+ * struct cfa_dialect - what is said differently to different models
+ * @survey: find out what is connected, and set @features and @boards to match
+ * @tune: set the interface up for the driver, or back as it was found; optional
+ * @status: read the settings; with @all false, as many as one command gives
+ * @store: save the present state as the boot state
+ * @restart: reboot the panel, or pulse one of the host's lines
+ * @costs: of updating text at the present rate
+ * @prepare: get ready for text, from any state; optional
+ * @clear: blank all cells
+ * @text: write within one row. -EAGAIN: @whole_rows has just become true.
+ * @glyph: define a user glyph
+ * @cursor: move the cursor; @text and @clear may move it, too
+ * @cursor_style: show or hide it
+ * @contrast: set the contrast
+ * @light: set the display's light, and the keypad's where it is separate
+ * @peek_text: read CFA_PEEK_LEN cells back, from within one row
+ * @peek_glyph: read a user glyph back
+ * @read_flash: all of the user flash
+ * @get_pin: read a pin
+ * @set_pin: level and mode in one step
+ * @get_led: read one die's brightness
+ * @slots: 1-Wire devices on a board
+ * @search: look for boards and sensors again; if NULL, only a reboot does that
+ * @read_rom: a 1-Wire device's id; zeroes for an empty slot
+ * @read_temp: NULL where temperatures are reported
+ * @read_tachs: all of a board's; NULL where they are reported
+ * @get_fans: read their settings
+ * @set_fans: send the power, and the CFA_FANS_* in @parts
+ */
+struct cfa_dialect {
+	int (*survey)(struct cfa_hw *hw);
+	int (*tune)(struct cfa_hw *hw, bool on);
+	int (*status)(struct cfa_hw *hw, struct cfa_status *status, bool all);
+	int (*store)(struct cfa_hw *hw);
+	int (*restart)(struct cfa_hw *hw, enum cfa_restart what);
+
+	void (*costs)(const struct cfa_hw *hw, struct cfa_text_costs *costs);
+	int (*prepare)(struct cfa_hw *hw);
+	int (*clear)(struct cfa_hw *hw);
+	int (*text)(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len);
+	int (*glyph)(struct cfa_hw *hw, u8 index, const u8 *rows);
+	int (*cursor)(struct cfa_hw *hw, u8 col, u8 row);
+	int (*cursor_style)(struct cfa_hw *hw, bool underline, bool blink);
+	int (*contrast)(struct cfa_hw *hw, u8 contrast);
+	int (*light)(struct cfa_hw *hw, u8 display, u8 keypad);
+	int (*peek_text)(struct cfa_hw *hw, u8 col, u8 row, u8 *cells);
+	int (*peek_glyph)(struct cfa_hw *hw, u8 index, u8 *rows);
+
+	int (*read_flash)(struct cfa_hw *hw, u8 *data);
+	int (*get_pin)(struct cfa_hw *hw, u8 bank, u8 pin, struct cfa_pin_state *state);
+	int (*set_pin)(struct cfa_hw *hw, u8 bank, u8 pin, const struct cfa_pin_setting *setting);
+	int (*get_led)(struct cfa_hw *hw, u8 led, bool red, u8 *brightness);
+
+	unsigned int slots;
+	int (*search)(struct cfa_hw *hw);
+	int (*read_rom)(struct cfa_hw *hw, u8 board, u8 slot, u8 *rom);
+	int (*read_temp)(struct cfa_hw *hw, u8 board, u8 slot, struct cfa_temp *temp);
+	int (*read_tachs)(struct cfa_hw *hw, u8 board, struct cfa_tach *tachs);
+	int (*get_fans)(struct cfa_hw *hw, u8 board, struct cfa_fans *fans);
+	int (*set_fans)(struct cfa_hw *hw, u8 board, const struct cfa_fans *fans,
+			unsigned int parts);
+};
+
+/* The same for all packet models: packet.c */
+int cfa_hw_identify(struct cfa_link *link, struct cfa_version *version);
+void cfa_hw_init(struct cfa_hw *hw, struct cfa_link *link, const struct cfa_version *version,
+		 bool scab);
+int cfa_hw_write_flash(struct cfa_hw *hw, const u8 *data);
+int cfa_hw_key_reports(struct cfa_hw *hw, u8 press, u8 release);
+int cfa_hw_read_keys(struct cfa_hw *hw, u8 *down);
+int cfa_hw_set_led(struct cfa_hw *hw, u8 led, bool red, u8 brightness);
+int cfa_hw_set_atx(struct cfa_hw *hw, const struct cfa_atx *atx);
+int cfa_hw_watchdog(struct cfa_hw *hw, u8 seconds);
+
+/* Readings: report.c */
+int cfa_report_decode(const struct cfa_hw *hw, const struct cfa_packet *packet,
+		      struct cfa_report *report);
+int cfa_tach_rpm(const struct cfa_tach *tach, unsigned int pulses);
+bool cfa_rom_is_thermometer(const u8 *rom);
+
+/* Only older models have these: classic.c */
+int cfa_hw_set_baud(struct cfa_link *link, unsigned int baud);
+void cfa_hw_set_baud_blind(struct cfa_link *link, unsigned int baud);
+int cfa_hw_fan_reports(struct cfa_hw *hw, u8 fans);
+int cfa_hw_temp_reports(struct cfa_hw *hw, u32 slots);
+int cfa_hw_readout(struct cfa_hw *hw, u8 slot, const struct cfa_readout *readout);
+int cfa_hw_legends(struct cfa_hw *hw, const struct cfa_legends *legends);
+
+/* stream.c */
+int cfa_hw_marquee(struct cfa_hw *hw, const struct cfa_marquee *marquee);
+
+#endif

@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The command queue of one serial line.
+ */
+#ifndef CFA_LINK_H
+#define CFA_LINK_H
+
+#include <linux/bits.h>
+#include <linux/completion.h>
+#include <linux/list.h>
+#include <linux/mutex.h>
+#include <linux/workqueue.h>
+
+#include "../transport/transport.h"
+#include "frame.h"
+
+/* Panels promise a reply within 250 ms. The rest is for USB adapters. */
+#define CFA_REPLY_MS		275
+/* How often a command that is safe to repeat is sent */
+#define CFA_ATTEMPTS		6
+
+enum cfa_priority {
+	CFA_PRIO_NORMAL,
+	CFA_PRIO_SAFETY,	/* rare, and harmful if late: fan feeds, key checks */
+	CFA_PRIO_WATCHDOG,
+	CFA_PRIORITIES
+};
+
+/* Not safe to repeat */
+#define CFA_REQ_ONCE		BIT(0)
+/* Passes while the link is down or held, to find the panel or change its rate */
+#define CFA_REQ_PROBE		BIT(1)
+/* Only @raw is sent, and no reply comes */
+#define CFA_REQ_STREAM		BIT(2)
+/* Keep the last byte of @raw back for a moment; a reply before it is -EILSEQ */
+#define CFA_REQ_WITHHOLD	BIT(3)
+
+/**
+ * struct cfa_request - one command and its outcome; lives on the caller's stack
+ * @command: what to send
+ * @raw: bytes to send behind it, unframed
+ * @raw_len: their number
+ * @echo: how many leading payload bytes the right reply repeats
+ * @flags: CFA_REQ_*
+ * @priority: its place in the queue
+ * @extra_ms: how much longer than usual the panel may take
+ * @reply: the reply, or the error reply if the result is -EREMOTEIO
+ * @node: in a queue of the link
+ * @done: completed with @status set
+ * @attempts: times sent
+ * @status: the result
+ */
+struct cfa_request {
+	struct cfa_packet command;
+	const u8 *raw;
+	size_t raw_len;
+	u8 echo;
+	u8 flags;
+	enum cfa_priority priority;
+	unsigned int extra_ms;
+	struct cfa_packet reply;
+
+	struct list_head node;
+	struct completion done;
+	unsigned int attempts;
+	int status;
+};
+
+enum cfa_link_state {
+	CFA_LINK_DOWN,		/* no panel answers: requests get -ENOLINK */
+	CFA_LINK_HELD,		/* the rate is changing: requests wait */
+	CFA_LINK_UP,
+	CFA_LINK_DEAD,		/* the line is gone for good: requests get -ENODEV */
+};
+
+/**
+ * struct cfa_listener - told what the link learns by itself
+ * @report: a report arrived
+ * @down: the panel stopped answering
+ * @doubt: a reply came that nobody asked for, so an earlier one may have been
+ *	credited to the wrong command
+ *
+ * All are called with the link's lock held, and must not send commands.
+ */
+struct cfa_listener {
+	void (*report)(struct cfa_listener *listener, const struct cfa_packet *packet);
+	void (*down)(struct cfa_listener *listener);
+	void (*doubt)(struct cfa_listener *listener);
+};
+
+struct cfa_link_stats {
+	unsigned long sent;
+	unsigned long retried;
+	unsigned long timed_out;
+	unsigned long refused;
+	unsigned long unexpected;
+	unsigned long reports;
+	unsigned long rx_bytes;
+};
+
+/**
+ * struct cfa_link - one line
+ * @transport: not used once @state is CFA_LINK_DEAD
+ * @lock: covers all other members, and the queued requests
+ * @listener: may be NULL
+ * @state: which requests pass
+ * @baud: the line's rate
+ * @parser: incoming bytes
+ * @queue: waiting requests, by priority
+ * @active: the one request in flight
+ * @last: the one sent most recently; compared, never dereferenced
+ * @fence: the link's own ping
+ * @nonce: makes each fence unique
+ * @stale: codes for which a reply may still be on its way
+ * @timeouts: in a row, since the last reply
+ * @wary: replies have been seen to come twice; cleared at @wary_until
+ * @wary_until: in jiffies
+ * @in_image: the panel may take what it gets for pixels, up to @image_until
+ * @image_until: in jiffies
+ * @frame: @active's command, encoded
+ * @frame_len: its length
+ * @tx_done: bytes of @frame and the raw data that the transport took
+ * @tx_end: bytes of them that it may have so far
+ * @deadline: of @active, in jiffies
+ * @timeout_work: runs at @deadline
+ * @quiet_work: runs when the line falls silent in the middle of a packet
+ * @tx_work: continues after a short write
+ * @stats: for debugfs
+ */
+struct cfa_link {
+	struct cfa_transport *transport;
+
+	struct mutex lock; /* see above */
+	struct cfa_listener *listener;
+	enum cfa_link_state state;
+	unsigned int baud;
+	struct cfa_parser parser;
+
+	struct list_head queue[CFA_PRIORITIES];
+	struct cfa_request *active;
+	const struct cfa_request *last;
+	struct cfa_request fence;
+	u32 nonce;
+	u64 stale;
+	unsigned int timeouts;
+	bool wary;
+	unsigned long wary_until;
+	bool in_image;
+	unsigned long image_until;
+
+	u8 frame[CFA_MAX_FRAME];
+	size_t frame_len;
+	size_t tx_done;
+	size_t tx_end;
+	unsigned long deadline;
+	struct delayed_work timeout_work;
+	struct delayed_work quiet_work;
+	struct work_struct tx_work;
+
+	struct cfa_link_stats stats;
+};
+
+void cfa_link_init(struct cfa_link *link, struct cfa_transport *transport);
+void cfa_link_destroy(struct cfa_link *link);
+void cfa_link_listen(struct cfa_link *link, struct cfa_listener *listener);
+void cfa_link_set_state(struct cfa_link *link, enum cfa_link_state state);
+int cfa_link_set_baud(struct cfa_link *link, unsigned int baud);
+
+int cfa_link_exec(struct cfa_link *link, struct cfa_request *req);
+int cfa_link_ping(struct cfa_link *link, unsigned int flags);
+void cfa_link_last_word(struct cfa_link *link, const struct cfa_packet *packet);
+
+void cfa_link_receive(struct cfa_link *link, const u8 *buf, size_t len);
+void cfa_link_writable(struct cfa_link *link);
+
+static inline enum cfa_link_state cfa_link_state(const struct cfa_link *link)
+{
+	return READ_ONCE(link->state);
+}
+
+/* A byte is ten bits on the line. */
+static inline unsigned int cfa_link_byte_us(const struct cfa_link *link)
+{
+	return DIV_ROUND_UP(10 * USEC_PER_SEC, READ_ONCE(link->baud));
+}
+
+#endif

@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What sets the models apart.
+ */
+#ifndef CFA_MODEL_H
+#define CFA_MODEL_H
+
+#include <linux/bits.h>
+#include <linux/types.h>
+
+/* Hardware */
+#define CFA_HAS_PACKETS		BIT(0)	/* it answers; the others only listen */
+#define CFA_HAS_KEYS		BIT(1)
+#define CFA_HAS_KEY_LIGHT	BIT(2)	/* apart from the display's */
+#define CFA_HAS_LEDS		BIT(3)
+#define CFA_HAS_PINS		BIT(4)
+#define CFA_HAS_TEMPS		BIT(5)
+#define CFA_HAS_FANS		BIT(6)
+#define CFA_HAS_BOARDS		BIT(7)	/* fans and sensors are on FBSCABs */
+#define CFA_HAS_WATCHDOG	BIT(8)
+#define CFA_HAS_ATX		BIT(9)
+#define CFA_HAS_GRAPHICS	BIT(10)
+/* Firmware */
+#define CFA_HAS_COUNTDOWN	BIT(11)	/* tells the watchdog's time left */
+#define CFA_HAS_ATX_AUTO	BIT(12)
+#define CFA_HAS_ATX_LEDS	BIT(13)
+#define CFA_HAS_ATX_SENSE	BIT(14)
+#define CFA_HAS_LEGENDS		BIT(15)
+#define CFA_HAS_MARQUEE		BIT(16)
+#define CFA_HAS_SERIAL		BIT(17)
+#define CFA_HAS_FAST_BAUD	BIT(18)	/* starts at 19200, and can do 115200 */
+#define CFA_HAS_FINE_CONTRAST	BIT(19)	/* with the CFA533's layout of the status */
+#define CFA_HAS_WATCHDOG_FLAG	BIT(20)	/* among the ATX bits of the status */
+#define CFA_HAS_ROW_COMMANDS	BIT(21)	/* early units have nothing else */
+
+#define CFA_USB_VENDOR		0x223b
+#define CFA_USB_VENDOR_FTDI	0x0403
+
+#define CFA_MAX_KEYS		6
+#define CFA_MAX_READOUTS	8
+#define CFA_MAX_FLASH		124
+#define CFA_NAME_LEN		6
+#define CFA_VERSION_LEN		16
+
+/* For struct cfa_version's numbers */
+#define CFA_REVISION(major, minor)	((major) * 100 + (minor))
+
+enum cfa_rom_id {
+	CFA_ROM_HD44780,
+	CFA_ROM_KS0073,
+};
+
+/**
+ * struct cfa_keypad - a layout of keys, each known by its bit in the key masks
+ * @count: number of keys
+ * @first_code: report code of the first press; releases follow the presses
+ * @bit: each key's bit, in the order of the report codes
+ * @keycode: default input code, by bit
+ */
+struct cfa_keypad {
+	u8 count;
+	u8 first_code;
+	u8 bit[CFA_MAX_KEYS];
+	u16 keycode[CFA_MAX_KEYS];
+};
+
+/**
+ * struct cfa_upgrade - features that came with a revision
+ * @hardware: lowest revision of the board that has them
+ * @firmware: likewise
+ * @features: CFA_HAS_*
+ */
+struct cfa_upgrade {
+	u16 hardware;
+	u16 firmware;
+	u32 features;
+};
+
+/**
+ * struct cfa_model - one row of the table
+ * @id: how its version string starts
+ * @name: what users see
+ * @dialect: how to talk to it
+ * @keypad: NULL without keys
+ * @features: CFA_HAS_* of every unit
+ * @scab_features: those that a SCAB adds
+ * @upgrades: those that depend on the revision
+ * @usb_product: with CFA_USB_VENDOR; only for a model that cannot be asked what it is
+ * @ftdi_product: with CFA_USB_VENDOR_FTDI; likewise
+ * @baud: rate from the factory
+ * @rom: character set
+ * @cols: width in characters
+ * @rows: height in characters
+ * @glyph_width: pixels across a user glyph
+ * @max_contrast: the range starts at 0
+ * @max_payload: of a packet
+ * @flash_size: bytes of user flash
+ * @readouts: slots for live readouts
+ * @row_stride: distance between rows in the controller's memory
+ */
+struct cfa_model {
+	const char *id;
+	const char *name;
+	const struct cfa_dialect *dialect;
+	const struct cfa_keypad *keypad;
+	u32 features;
+	u32 scab_features;
+	struct cfa_upgrade upgrades[2];
+	u16 usb_product;
+	u16 ftdi_product;
+	unsigned int baud;
+	enum cfa_rom_id rom;
+	u8 cols;
+	u8 rows;
+	u8 glyph_width;
+	u8 max_contrast;
+	u8 max_payload;
+	u8 flash_size;
+	u8 readouts;
+	u8 row_stride;
+};
+
+/**
+ * struct cfa_version - a version string, taken apart
+ * @model: its row
+ * @hardware: printable text, such as "h1.1"; may be empty
+ * @firmware: likewise
+ * @hardware_revision: CFA_REVISION() of @hardware, or 0
+ * @firmware_revision: likewise
+ */
+struct cfa_version {
+	const struct cfa_model *model;
+	char hardware[CFA_VERSION_LEN];
+	char firmware[CFA_VERSION_LEN];
+	unsigned int hardware_revision;
+	unsigned int firmware_revision;
+};
+
+const struct cfa_model *cfa_model_find(const char *id, size_t len);
+const struct cfa_model *cfa_model_by_usb_id(u16 vendor, u16 product);
+int cfa_version_parse(struct cfa_version *version, const u8 *text, size_t len);
+u32 cfa_version_features(const struct cfa_version *version);
+
+#endif

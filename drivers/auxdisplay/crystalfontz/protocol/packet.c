@@ -1,0 +1,334 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Commands that are the same on every packet model.
+ */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/printk.h>
+#include <linux/string.h>
+
+#include "dialect.h"
+
+/* A guess at the time from a command's last byte to its reply's first */
+#define CFA_TURNAROUND_US	1000
+
+const u8 cfa_restart_keys[][CFA_RESTART_KEY_LEN] = {
+	[CFA_RESTART_PANEL]	= { 8, 18, 99 },
+	[CFA_RESTART_HOST]	= { 12, 28, 97 },
+	[CFA_RESTART_HOST_OFF]	= { 3, 11, 95 },
+};
+
+/* Only the CFA835 gives a reason. Where it stands varies, but it is always last. */
+static int cfa_refusal_errno(const struct cfa_packet *reply)
+{
+	switch (reply->len ? reply->data[reply->len - 1] : 0) {
+	case CFA_ERROR_COMMAND:
+		return -EOPNOTSUPP;
+	case CFA_ERROR_ARGUMENT:
+	case CFA_ERROR_BOUNDS:
+		return -EINVAL;
+	case CFA_ERROR_NO_FBSCAB:
+		return -ENXIO;
+	case CFA_ERROR_PIN_IN_USE:
+		return -EBUSY;
+	default:
+		return -EREMOTEIO;
+	}
+}
+
+/* On success the reply has at least @min_reply bytes. */
+int cfa_exec(struct cfa_hw *hw, struct cfa_request *req, u8 min_reply)
+{
+	int ret = cfa_link_exec(hw->link, req);
+
+	if (ret == -EREMOTEIO)
+		return cfa_refusal_errno(&req->reply);
+	if (ret)
+		return ret;
+
+	return req->reply.len < min_reply ? -EPROTO : 0;
+}
+
+void cfa_append(struct cfa_request *req, const u8 *data, size_t len)
+{
+	memcpy(req->command.data + req->command.len, data, len);
+	req->command.len += len;
+}
+
+/* One try at the line's present rate. -EPROTO: something answers, but no known model. */
+int cfa_hw_identify(struct cfa_link *link, struct cfa_version *version)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_VERSION), .flags = CFA_REQ_PROBE };
+	int ret;
+
+	ret = cfa_link_ping(link, CFA_REQ_PROBE | CFA_REQ_ONCE);
+	if (!ret)
+		ret = cfa_link_exec(link, &req);
+	if (ret)
+		return ret == -EREMOTEIO ? -EPROTO : ret;
+
+	ret = cfa_version_parse(version, req.reply.data, req.reply.len);
+	if (ret)
+		pr_info_once("unknown version string \"%*pEhp\"\n", req.reply.len, req.reply.data);
+
+	return ret;
+}
+
+void cfa_hw_init(struct cfa_hw *hw, struct cfa_link *link, const struct cfa_version *version,
+		 bool scab)
+{
+	*hw = (struct cfa_hw) {
+		.link = link,
+		.version = *version,
+		.model = version->model,
+		.ops = version->model->dialect,
+		.features = cfa_version_features(version),
+	};
+	if (scab)
+		hw->features |= hw->model->scab_features;
+}
+
+int cfa_hw_write_flash(struct cfa_hw *hw, const u8 *data)
+{
+	struct cfa_request req = {
+		CFA_QUERY(CFA_CMD_WRITE_FLASH),
+		.flags = CFA_REQ_ONCE,
+		.extra_ms = CFA_ONCE_MS,
+	};
+
+	cfa_append(&req, data, hw->model->flash_size);
+	return cfa_exec(hw, &req, 0);
+}
+
+/* This passes a held link, so that it can be sent at the rate to be stored. */
+int cfa_packet_store(struct cfa_hw *hw)
+{
+	struct cfa_request req = {
+		CFA_QUERY(CFA_CMD_STORE_BOOT),
+		.flags = CFA_REQ_ONCE | CFA_REQ_PROBE,
+		.extra_ms = CFA_ONCE_MS,
+	};
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_restart(struct cfa_hw *hw, enum cfa_restart what)
+{
+	struct cfa_request req = {
+		CFA_QUERY(CFA_CMD_RESTART),
+		.flags = CFA_REQ_ONCE,
+		.extra_ms = CFA_ONCE_MS,
+	};
+
+	cfa_append(&req, cfa_restart_keys[what], CFA_RESTART_KEY_LEN);
+	return cfa_exec(hw, &req, 0);
+}
+
+void cfa_packet_costs(const struct cfa_hw *hw, struct cfa_text_costs *costs)
+{
+	unsigned int byte = hw->link->transport->native_usb ? 1 : cfa_link_byte_us(hw->link);
+
+	costs->cell = byte;
+	costs->clear = 2 * CFA_FRAME_OVERHEAD * byte + CFA_TURNAROUND_US;
+	costs->run = costs->clear + 2 * byte;
+}
+
+int cfa_packet_clear(struct cfa_hw *hw)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_CLEAR) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+static bool cfa_packet_hides_command(const struct cfa_packet *packet)
+{
+	u8 frame[CFA_MAX_FRAME];
+	size_t len = cfa_frame_encode(packet, frame) - 1;
+
+	return cfa_frame_find_command(frame + 1, len) < len;
+}
+
+/*
+ * Text can spell a whole packet, CRC and all, which the panel would run if the
+ * real header got damaged. Such text goes in pieces.
+ */
+int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
+{
+	while (len) {
+		struct cfa_request req = { CFA_COMMAND(CFA_CMD_TEXT, col, row) };
+		u8 count = len;
+		int ret;
+
+		cfa_append(&req, cells, len);
+		while (count > 1 && cfa_packet_hides_command(&req.command)) {
+			req.command.len--;
+			count--;
+		}
+
+		ret = cfa_exec(hw, &req, 0);
+		if (ret)
+			return ret;
+
+		col += count;
+		cells += count;
+		len -= count;
+	}
+
+	return 0;
+}
+
+int cfa_packet_glyph(struct cfa_hw *hw, u8 index, const u8 *rows)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_GLYPH, index) };
+
+	cfa_append(&req, rows, CFA_GLYPH_BYTES);
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_cursor(struct cfa_hw *hw, u8 col, u8 row)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_CURSOR, col, row) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_cursor_style(struct cfa_hw *hw, bool underline, bool blink)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_CURSOR_STYLE, underline << 1 | blink) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_contrast(struct cfa_hw *hw, u8 contrast)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_CONTRAST) };
+
+	/* A first byte that is ignored selects the finer scale. */
+	if (cfa_has(hw, CFA_HAS_FINE_CONTRAST))
+		req.command.len++;
+
+	cfa_append(&req, &contrast, 1);
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_light(struct cfa_hw *hw, u8 display, u8 keypad)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_BACKLIGHT, display) };
+
+	if (cfa_has(hw, CFA_HAS_KEY_LIGHT))
+		cfa_append(&req, &keypad, 1);
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_hw_key_reports(struct cfa_hw *hw, u8 press, u8 release)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_KEY_REPORTS, press, release) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_hw_read_keys(struct cfa_hw *hw, u8 *down)
+{
+	struct cfa_request req = { CFA_QUERY(CFA_CMD_READ_KEYS), .priority = CFA_PRIO_SAFETY };
+	int ret = cfa_exec(hw, &req, 3);
+
+	if (!ret)
+		*down = req.reply.data[0];
+
+	return ret;
+}
+
+/* @req is the dialect's way to ask. The reply repeats it, then adds three bytes. */
+int cfa_packet_get_pin(struct cfa_hw *hw, struct cfa_request *req, struct cfa_pin_state *state)
+{
+	const u8 *data = req->reply.data + req->command.len;
+	int ret;
+
+	req->echo = req->command.len;
+	ret = cfa_exec(hw, req, req->echo + 3);
+	if (ret)
+		return ret;
+	if (data[1] > CFA_FULL_POWER)
+		return -EPROTO;
+
+	state->level = data[0] & BIT(0);
+	state->fell = data[0] & BIT(1);
+	state->rose = data[0] & BIT(2);
+	state->setting.duty = data[1];
+	state->setting.drive = data[2] & CFA_PIN_DRIVE;
+	state->setting.user = data[2] & CFA_PIN_USER;
+
+	return 0;
+}
+
+int cfa_packet_set_pin(struct cfa_hw *hw, u8 bank, u8 pin, const struct cfa_pin_setting *setting)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_PIN, pin, setting->duty, cfa_pin_mode(setting)),
+	};
+
+	return cfa_exec(hw, &req, 0);
+}
+
+/* The dies follow the pins, from the bottom LED up, green first. */
+static u8 cfa_led_pin(u8 led, bool red)
+{
+	return CFA_PINS + 2 * (CFA_LEDS - 1 - led) + red;
+}
+
+int cfa_packet_get_led(struct cfa_hw *hw, u8 led, bool red, u8 *brightness)
+{
+	struct cfa_pin_state state;
+	int ret;
+
+	ret = hw->ops->get_pin(hw, CFA_PANEL_BANK, cfa_led_pin(led, red), &state);
+	if (!ret)
+		*brightness = state.setting.duty;
+
+	return ret;
+}
+
+int cfa_hw_set_led(struct cfa_hw *hw, u8 led, bool red, u8 brightness)
+{
+	struct cfa_request req = { CFA_COMMAND(CFA_CMD_PIN, cfa_led_pin(led, red), brightness) };
+
+	return cfa_exec(hw, &req, 0);
+}
+
+int cfa_packet_check_fans(const struct cfa_fans *fans)
+{
+	unsigned int i;
+
+	for (i = 0; i < CFA_FANS; i++)
+		if (fans->power[i] > CFA_FULL_POWER)
+			return -EPROTO;
+
+	return fans->failsafe < BIT(CFA_FANS) ? 0 : -EPROTO;
+}
+
+/* The optional bytes are left out while the pulse length is unknown, to keep it. */
+int cfa_hw_set_atx(struct cfa_hw *hw, const struct cfa_atx *atx)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_ATX, atx->flags, atx->pulse, atx->sense_connector),
+	};
+
+	if (!atx->pulse)
+		req.command.len = 1;
+	else if (!cfa_has(hw, CFA_HAS_ATX_SENSE))
+		req.command.len = 2;
+
+	return cfa_exec(hw, &req, 0);
+}
+
+/* Start or feed it; 0 stops it. */
+int cfa_hw_watchdog(struct cfa_hw *hw, u8 seconds)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_WATCHDOG, seconds),
+		.priority = CFA_PRIO_WATCHDOG,
+	};
+
+	return cfa_exec(hw, &req, 0);
+}
