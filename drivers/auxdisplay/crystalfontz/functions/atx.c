@@ -1,0 +1,373 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The panel as the host's power and reset switch: the atx/ folder in sysfs.
+ */
+#include <linux/capability.h>
+#include <linux/delay.h>
+#include <linux/reboot.h>
+#include <linux/sysfs.h>
+
+#include "pins.h"
+
+/* The panel's own length of a pulse, for when one has to be sent and none is known */
+#define CFA_DEFAULT_PULSE	CFA_ATX_PULSE_HZ
+/* Longer than the longest pulse */
+#define CFA_HOST_OFF_MS		10000
+#define CFA_HOST_RESET_MS	3000
+
+enum { CFA_RESTART_HANDLER, CFA_OFF_HANDLER, CFA_OFF_WAITER, CFA_HANDLERS };
+
+/**
+ * struct cfa_switch - the function's state
+ * @panel: its panel
+ * @lock: covers all below, and is held across the commands
+ * @wanted: the settings; they count only with @set
+ * @set: the user has changed them, so they are restored
+ * @handlers: registered while the panel restarts the system and switches it off
+ */
+struct cfa_switch {
+	struct cfa_panel *panel;
+	struct mutex lock; /* see above */
+	struct cfa_atx wanted;
+	bool set;
+	struct sys_off_handler *handlers[CFA_HANDLERS];
+};
+
+/* A file for one of CFA_ATX_*, which is there if the panel has any of @needs */
+struct cfa_atx_attribute {
+	struct device_attribute attr;
+	u32 needs;
+	u8 flag;
+	const char *const *words;
+};
+
+static const char *const cfa_off_on[] = { "0", "1" };
+static const char *const cfa_low_high[] = { "low", "high" };
+static const char *const cfa_sense_sources[] = { "gpio1", "connector" };
+
+static struct cfa_atx_attribute *to_cfa_atx_attribute(struct attribute *attr)
+{
+	return container_of(attr, struct cfa_atx_attribute, attr.attr);
+}
+
+/* From the panel, since a guest may change them. Most models do not tell the pulse length. */
+static int cfa_atx_read(struct cfa_switch *sw, struct cfa_atx *atx)
+{
+	struct cfa_hw *hw = &sw->panel->hw;
+	struct cfa_status status;
+	int ret;
+
+	ret = hw->ops->status(hw, &status, true);
+	if (ret)
+		return ret;
+
+	*atx = status.atx;
+	atx->pulse = atx->pulse ?: READ_ONCE(sw->wanted.pulse);
+	return 0;
+}
+
+/* Once the panel has them, it is asked each time a user wants one of their pins. */
+static int cfa_atx_write(struct cfa_switch *sw, const struct cfa_atx *old,
+			 const struct cfa_atx *atx)
+{
+	struct cfa_panel *panel = sw->panel;
+	int ret;
+
+	ret = cfa_pins_reserve(panel, CFA_PANEL_BANK, CFA_JOB_ATX,
+			       cfa_atx_pins(atx) & ~cfa_atx_pins(old)) ?:
+	      cfa_hw_set_atx(&panel->hw, atx);
+	cfa_pins_reserve(panel, CFA_PANEL_BANK, CFA_JOB_ATX, 0);
+
+	if (!ret) {
+		sw->wanted = *atx;
+		sw->set = true;
+	}
+
+	return ret;
+}
+
+/* A negative @pulse or @sense stays as it is, and so do the flags outside @mask. */
+static int cfa_atx_change(struct device *dev, u8 mask, bool on, int pulse, int sense)
+{
+	struct cfa_switch *sw = cfa_priv(dev, CFA_FN_ATX);
+	struct cfa_atx old, atx;
+	int ret;
+
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+
+	mutex_lock(&sw->lock);
+	ret = cfa_atx_read(sw, &old);
+	if (!ret) {
+		atx = old;
+		atx.flags = on ? atx.flags | mask : atx.flags & ~mask;
+		if (pulse >= 0)
+			atx.pulse = pulse;
+		if (sense >= 0 && sense != atx.sense_connector) {
+			atx.sense_connector = sense;
+			atx.pulse = atx.pulse ?: CFA_DEFAULT_PULSE;
+		}
+		ret = cfa_atx_write(sw, &old, &atx);
+	}
+	mutex_unlock(&sw->lock);
+
+	return ret;
+}
+
+/* The file without a flag is the source of the sense. */
+static ssize_t cfa_choice_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	const struct cfa_atx_attribute *choice = to_cfa_atx_attribute(&attr->attr);
+	struct cfa_atx atx;
+	int ret;
+
+	ret = cfa_atx_read(cfa_priv(dev, CFA_FN_ATX), &atx);
+	if (ret)
+		return ret;
+
+	return sysfs_emit(buf, "%s\n", choice->words[choice->flag ? !!(atx.flags & choice->flag) :
+								    atx.sense_connector]);
+}
+
+static ssize_t cfa_choice_store(struct device *dev, struct device_attribute *attr, const char *buf,
+				size_t count)
+{
+	const struct cfa_atx_attribute *choice = to_cfa_atx_attribute(&attr->attr);
+	int value = __sysfs_match_string(choice->words, 2, buf);
+
+	if (value < 0)
+		return value;
+
+	return cfa_atx_change(dev, choice->flag, value, -1, choice->flag ? -1 : value) ?: count;
+}
+
+static ssize_t pulse_ms_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct cfa_atx atx;
+	int ret;
+
+	ret = cfa_atx_read(cfa_priv(dev, CFA_FN_ATX), &atx);
+	if (ret)
+		return ret;
+	if (!atx.pulse)
+		return -ENODATA;
+
+	return sysfs_emit(buf, "%ld\n",
+			  DIV_ROUND_CLOSEST(atx.pulse * MSEC_PER_SEC, CFA_ATX_PULSE_HZ));
+}
+
+static ssize_t pulse_ms_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			      size_t count)
+{
+	int pulse;
+	u16 ms;
+
+	if (kstrtou16(buf, 10, &ms))
+		return -EINVAL;
+
+	pulse = DIV_ROUND_CLOSEST(ms * CFA_ATX_PULSE_HZ, (int)MSEC_PER_SEC);
+	if (!pulse || pulse > U8_MAX)
+		return -EINVAL;
+
+	return cfa_atx_change(dev, 0, false, pulse, -1) ?: count;
+}
+
+static ssize_t host_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			  size_t count)
+{
+	struct cfa_switch *sw = cfa_priv(dev, CFA_FN_ATX);
+	bool reset = sysfs_streq(buf, "reset");
+	struct cfa_panel *panel = sw->panel;
+	int ret;
+
+	if (!capable(CAP_SYS_ADMIN) || !capable(CAP_SYS_BOOT))
+		return -EPERM;
+	if (!reset && !sysfs_streq(buf, "poweroff"))
+		return -EINVAL;
+
+	mutex_lock(&sw->lock);
+	ret = cfa_pins_reserve(panel, CFA_PANEL_BANK, CFA_JOB_PULSE,
+			       BIT(reset ? CFA_PIN_RESET : CFA_PIN_POWER)) ?:
+	      panel->hw.ops->restart(&panel->hw, reset ? CFA_RESTART_HOST : CFA_RESTART_HOST_OFF);
+	cfa_pins_reserve(panel, CFA_PANEL_BANK, CFA_JOB_PULSE, 0);
+	mutex_unlock(&sw->lock);
+
+	return ret ?: count;
+}
+
+/* The final handlers may run with interrupts off, where no serial port works; these can sleep. */
+static int cfa_atx_sys_off(struct sys_off_data *data)
+{
+	struct cfa_panel *panel = data->cb_data;
+	bool reset = data->mode == SYS_OFF_MODE_RESTART_PREPARE;
+	int ret;
+
+	ret = panel->hw.ops->restart(&panel->hw, reset ? CFA_RESTART_HOST : CFA_RESTART_HOST_OFF);
+	if (ret && ret != -ETIMEDOUT)
+		dev_err(&panel->dev, "cannot switch the host: %pe\n", ERR_PTR(ret));
+	else
+		msleep(reset ? CFA_HOST_RESET_MS : CFA_HOST_OFF_MS);
+
+	return NOTIFY_DONE;
+}
+
+/* Without a final handler the kernel would halt instead, and not call the one above. */
+static int cfa_atx_can_power_off(struct sys_off_data *data)
+{
+	return NOTIFY_DONE;
+}
+
+static void cfa_atx_drop_handlers(void *data)
+{
+	struct cfa_switch *sw = data;
+	unsigned int i;
+
+	for (i = 0; i < CFA_HANDLERS; i++) {
+		unregister_sys_off_handler(sw->handlers[i]);
+		WRITE_ONCE(sw->handlers[i], NULL);
+	}
+	cfa_pins_reserve(sw->panel, CFA_PANEL_BANK, CFA_JOB_SYS_OFF, 0);
+}
+
+static int cfa_atx_add_handlers(struct cfa_switch *sw)
+{
+	static const enum sys_off_mode modes[CFA_HANDLERS] = {
+		[CFA_RESTART_HANDLER] = SYS_OFF_MODE_RESTART_PREPARE,
+		[CFA_OFF_HANDLER] = SYS_OFF_MODE_POWER_OFF_PREPARE,
+		[CFA_OFF_WAITER] = SYS_OFF_MODE_POWER_OFF,
+	};
+	struct sys_off_handler *handler;
+	unsigned int i;
+	int ret;
+
+	ret = cfa_pins_reserve(sw->panel, CFA_PANEL_BANK, CFA_JOB_SYS_OFF,
+			       BIT(CFA_PIN_POWER) | BIT(CFA_PIN_RESET));
+	if (ret)
+		return ret;
+
+	for (i = 0; i < CFA_HANDLERS; i++) {
+		/* The one priority that several panels can have at once */
+		handler = register_sys_off_handler(modes[i], SYS_OFF_PRIO_DEFAULT,
+						   i == CFA_OFF_WAITER ? cfa_atx_can_power_off :
+									 cfa_atx_sys_off,
+						   sw->panel);
+		if (IS_ERR(handler)) {
+			cfa_atx_drop_handlers(sw);
+			return PTR_ERR(handler);
+		}
+		WRITE_ONCE(sw->handlers[i], handler);
+	}
+
+	return 0;
+}
+
+static ssize_t system_handler_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct cfa_switch *sw = cfa_priv(dev, CFA_FN_ATX);
+
+	return sysfs_emit(buf, "%d\n", !!READ_ONCE(sw->handlers[0]));
+}
+
+static ssize_t system_handler_store(struct device *dev, struct device_attribute *attr,
+				    const char *buf, size_t count)
+{
+	struct cfa_switch *sw = cfa_priv(dev, CFA_FN_ATX);
+	int ret = 0;
+	bool on;
+
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+	if (cfa_parse_flag(buf, &on))
+		return -EINVAL;
+
+	mutex_lock(&sw->lock);
+	if (!on)
+		cfa_atx_drop_handlers(sw);
+	else if (!sw->handlers[0])
+		ret = cfa_atx_add_handlers(sw);
+	mutex_unlock(&sw->lock);
+
+	return ret ?: count;
+}
+
+#define CFA_CHOICE(name, feature, bit, values)					\
+	static struct cfa_atx_attribute cfa_atx_##name = {			\
+		__ATTR(name, 0644, cfa_choice_show, cfa_choice_store), feature, bit, values \
+	}
+
+CFA_CHOICE(keypad_power_on, CFA_HAS_ATX, CFA_ATX_KEY_ON, cfa_off_on);
+CFA_CHOICE(keypad_power_off, CFA_HAS_ATX, CFA_ATX_KEY_OFF, cfa_off_on);
+CFA_CHOICE(keypad_reset, CFA_HAS_ATX, CFA_ATX_KEY_RESET, cfa_off_on);
+CFA_CHOICE(blank_when_off, CFA_HAS_ATX, CFA_ATX_BLANK, cfa_off_on);
+CFA_CHOICE(leds_dark_when_off, CFA_HAS_ATX_LEDS, CFA_ATX_LEDS_OFF, cfa_off_on);
+CFA_CHOICE(auto_polarity, CFA_HAS_ATX_AUTO, CFA_ATX_AUTO_POLARITY, cfa_off_on);
+CFA_CHOICE(reset_polarity, CFA_HAS_ATX, CFA_ATX_RESET_HIGH, cfa_low_high);
+CFA_CHOICE(power_polarity, CFA_HAS_ATX, CFA_ATX_POWER_HIGH, cfa_low_high);
+CFA_CHOICE(sense, CFA_HAS_ATX_SENSE, 0, cfa_sense_sources);
+static struct cfa_atx_attribute cfa_atx_pulse_ms = { __ATTR_RW(pulse_ms), CFA_HAS_ATX };
+static struct cfa_atx_attribute cfa_atx_host = { __ATTR_WO(host), CFA_HAS_ATX };
+static struct cfa_atx_attribute cfa_atx_system_handler = { __ATTR_RW(system_handler), CFA_HAS_ATX };
+
+static struct attribute *cfa_atx_attrs[] = {
+	&cfa_atx_keypad_power_on.attr.attr,
+	&cfa_atx_keypad_power_off.attr.attr,
+	&cfa_atx_keypad_reset.attr.attr,
+	&cfa_atx_blank_when_off.attr.attr,
+	&cfa_atx_leds_dark_when_off.attr.attr,
+	&cfa_atx_auto_polarity.attr.attr,
+	&cfa_atx_reset_polarity.attr.attr,
+	&cfa_atx_power_polarity.attr.attr,
+	&cfa_atx_sense.attr.attr,
+	&cfa_atx_pulse_ms.attr.attr,
+	&cfa_atx_host.attr.attr,
+	&cfa_atx_system_handler.attr.attr,
+	NULL
+};
+
+static umode_t cfa_atx_is_visible(struct kobject *kobj, struct attribute *attr, int index)
+{
+	struct cfa_panel *panel = to_cfa_panel(kobj_to_dev(kobj));
+
+	return cfa_has(&panel->hw, to_cfa_atx_attribute(attr)->needs) ? attr->mode : 0;
+}
+
+static const struct attribute_group cfa_atx_group = {
+	.name = "atx",
+	.attrs = cfa_atx_attrs,
+	.is_visible = cfa_atx_is_visible,
+};
+
+static int cfa_atx_sync(struct cfa_unit *unit, bool lost)
+{
+	struct cfa_switch *sw = unit->priv;
+	int ret = 0;
+
+	mutex_lock(&sw->lock);
+	if (lost && sw->set)
+		ret = cfa_hw_set_atx(&unit->panel->hw, &sw->wanted);
+	mutex_unlock(&sw->lock);
+
+	return ret;
+}
+
+static int cfa_atx_probe(struct cfa_unit *unit)
+{
+	struct cfa_switch *sw = cfa_unit_alloc(unit, sizeof(*sw));
+	struct device *dev = &unit->panel->dev;
+
+	if (!sw)
+		return -ENOMEM;
+
+	sw->panel = unit->panel;
+	mutex_init(&sw->lock);
+
+	return devm_add_action(dev, cfa_atx_drop_handlers, sw) ?:
+	       devm_device_add_group(dev, &cfa_atx_group);
+}
+
+const struct cfa_function cfa_atx_function = {
+	.name = "ATX",
+	.needs = CFA_HAS_ATX,
+	.probe = cfa_atx_probe,
+	.sync = cfa_atx_sync,
+};

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The display's light, as a backlight device.
+ */
+#include <linux/backlight.h>
+
+#include "../compat.h"
+#include "../core.h"
+#include "../display/light.h"
+
+static int cfa_backlight_update(struct backlight_device *backlight)
+{
+	return cfa_light_set_display(bl_get_data(backlight), backlight_get_brightness(backlight));
+}
+
+static int cfa_backlight_get(struct backlight_device *backlight)
+{
+	return cfa_light_display(bl_get_data(backlight));
+}
+
+/* By default a backlight goes dark with any frame buffer, the console's included. */
+static cfa_backlight_follows_t cfa_backlight_ignore(struct backlight_device *backlight,
+						    cfa_backlight_leader_t *leader)
+{
+	return false;
+}
+
+static const struct backlight_ops cfa_backlight_ops = {
+	.update_status = cfa_backlight_update,
+	.get_brightness = cfa_backlight_get,
+	.cfa_backlight_follows = cfa_backlight_ignore,
+};
+
+/* An escape has switched the light. */
+static int cfa_backlight_sync(struct cfa_unit *unit, bool lost)
+{
+	struct backlight_device *backlight = unit->priv;
+
+	if (backlight_get_brightness(backlight) != cfa_light_display(unit->panel))
+		backlight_force_update(backlight, BACKLIGHT_UPDATE_HOTKEY);
+
+	return 0;
+}
+
+static int cfa_backlight_probe(struct cfa_unit *unit)
+{
+	struct cfa_panel *panel = unit->panel;
+	struct backlight_properties props = {
+		.type = BACKLIGHT_RAW,
+		.scale = BACKLIGHT_SCALE_LINEAR,
+		.max_brightness = CFA_FULL_POWER,
+		.brightness = cfa_light_display(panel),
+	};
+
+	unit->priv = devm_backlight_device_register(&panel->dev, dev_name(&panel->dev), &panel->dev,
+						    panel, &cfa_backlight_ops, &props);
+	return PTR_ERR_OR_ZERO(unit->priv);
+}
+
+const struct cfa_function cfa_backlight_function = {
+	.name = "backlight",
+	.probe = cfa_backlight_probe,
+	.sync = cfa_backlight_sync,
+};

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A device for each set of fans and sensors, named crystalfontz.<100 N + board>.
+ *
+ * It is a platform device, with no driver, because libsensors tells chips apart
+ * by the bus address of their parent, and knows of no bus that a tty is on.
+ */
+#include <linux/platform_device.h>
+
+#include "boards.h"
+
+#define CFA_IDS_PER_PANEL	100
+
+struct cfa_boards {
+	struct platform_device *devices[CFA_MAX_BOARDS];
+};
+
+/* It lasts until the panel goes, even if a rescan no longer finds the board. */
+struct device *cfa_board_device(struct cfa_panel *panel, unsigned int board)
+{
+	struct cfa_boards *boards = panel->units[CFA_FN_BOARDS].priv;
+
+	return boards && boards->devices[board] ? &boards->devices[board]->dev : ERR_PTR(-ENXIO);
+}
+
+static void cfa_board_unregister(void *device)
+{
+	platform_device_unregister(device);
+}
+
+static int cfa_boards_rescan(struct cfa_unit *unit)
+{
+	struct cfa_boards *boards = unit->priv;
+	struct cfa_panel *panel = unit->panel;
+	struct platform_device *device;
+	unsigned int i;
+	int ret;
+
+	for (i = 0; i < panel->hw.boards; i++) {
+		if (boards->devices[i])
+			continue;
+
+		device = platform_device_register_data(&panel->dev, KBUILD_MODNAME,
+						       panel->id * CFA_IDS_PER_PANEL + i, NULL, 0);
+		if (IS_ERR(device))
+			return PTR_ERR(device);
+
+		ret = devm_add_action_or_reset(&panel->dev, cfa_board_unregister, device);
+		if (ret)
+			return ret;
+
+		boards->devices[i] = device;
+	}
+
+	return 0;
+}
+
+static int cfa_boards_probe(struct cfa_unit *unit)
+{
+	return cfa_unit_alloc(unit, sizeof(struct cfa_boards)) ? cfa_boards_rescan(unit) : -ENOMEM;
+}
+
+const struct cfa_function cfa_boards_function = {
+	.name = "boards",
+	.needs = CFA_HAS_TEMPS | CFA_HAS_FANS,
+	.probe = cfa_boards_probe,
+	.rescan = cfa_boards_rescan,
+};

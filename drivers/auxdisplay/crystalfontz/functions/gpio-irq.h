@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CFA_GPIO_IRQ_H
+#define CFA_GPIO_IRQ_H
+
+#include <linux/types.h>
+
+struct cfa_irq;
+struct cfa_unit;
+
+struct cfa_irq *cfa_irq_get(struct cfa_unit *poller);
+void cfa_irq_put(struct cfa_irq *irq);
+int cfa_irq_number(const struct cfa_irq *irq);
+bool cfa_irq_listening(const struct cfa_irq *irq);
+void cfa_irq_edge(struct cfa_irq *irq, bool rising);
+
+#if IS_ENABLED(CONFIG_CRYSTALFONTZ_GPIO)
+void cfa_irq_exit(void);
+#else
+static inline void cfa_irq_exit(void) { }
+#endif
+
+#endif

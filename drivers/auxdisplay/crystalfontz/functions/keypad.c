@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The keys, as an input device. A key's scan code is its bit in the key masks.
+ */
+#include <linux/input.h>
+#include <linux/property.h>
+
+#include "../core.h"
+
+/* Shorter than the input core's delay before a key repeats */
+#define CFA_KEY_CHECK_MS	200
+
+/**
+ * struct cfa_keys - the function's state
+ * @input: its device
+ * @keycodes: the map, which the input core changes for EVIOCSKEYCODE
+ * @lock: covers the two members below, and keeps events in order
+ * @down: keys that have been reported as pressed
+ * @reports: counts key reports, to tell when the answer to a poll is outdated
+ */
+struct cfa_keys {
+	struct input_dev *input;
+	unsigned short keycodes[CFA_MAX_KEYS];
+
+	spinlock_t lock; /* see above */
+	unsigned long down;
+	unsigned int reports;
+};
+
+static void cfa_keys_event(struct cfa_keys *keys, unsigned int key, bool pressed)
+{
+	__assign_bit(key, &keys->down, pressed);
+	input_event(keys->input, EV_MSC, MSC_SCAN, key);
+	input_report_key(keys->input, keys->keycodes[key], pressed);
+	input_sync(keys->input);
+}
+
+static void cfa_keys_release(struct cfa_keys *keys, unsigned long still_down)
+{
+	unsigned long released = keys->down & ~still_down;
+	unsigned int key;
+
+	for_each_set_bit(key, &released, CFA_MAX_KEYS)
+		cfa_keys_event(keys, key, false);
+}
+
+static void cfa_keys_report(struct cfa_unit *unit, const struct cfa_report *report)
+{
+	struct cfa_keys *keys = unit->priv;
+	bool was_down;
+
+	if (report->kind != CFA_REPORT_KEY)
+		return;
+
+	spin_lock(&keys->lock);
+	keys->reports++;
+	was_down = test_bit(report->index, &keys->down);
+	/* Two presses in a row: the release between them was lost. */
+	if (was_down)
+		cfa_keys_event(keys, report->index, false);
+	if (report->pressed)
+		cfa_keys_event(keys, report->index, true);
+	spin_unlock(&keys->lock);
+
+	if (report->pressed)
+		cfa_unit_kick(unit, CFA_KEY_CHECK_MS);
+}
+
+/* A report is sent once and may be lost, which would leave its key repeating for ever. */
+static int cfa_keys_sync(struct cfa_unit *unit, bool lost)
+{
+	struct cfa_keys *keys = unit->priv;
+	unsigned int reports = READ_ONCE(keys->reports);
+	u8 down = 0;
+	int ret;
+
+	if (!READ_ONCE(keys->down))
+		return 0;
+
+	/* If the panel cannot tell, a key that stops repeating is the lesser evil. */
+	ret = cfa_hw_read_keys(&unit->panel->hw, &down);
+
+	spin_lock(&keys->lock);
+	if (reports == keys->reports)
+		cfa_keys_release(keys, down);
+	if (keys->down)
+		cfa_unit_kick(unit, CFA_KEY_CHECK_MS);
+	spin_unlock(&keys->lock);
+
+	return ret;
+}
+
+static void cfa_keys_offline(struct cfa_unit *unit)
+{
+	struct cfa_keys *keys = unit->priv;
+
+	spin_lock(&keys->lock);
+	cfa_keys_release(keys, 0);
+	spin_unlock(&keys->lock);
+}
+
+static int cfa_keys_load_map(struct cfa_panel *panel, struct cfa_keys *keys)
+{
+	struct fwnode_handle *fwnode = panel->hw.link->transport->fwnode;
+	const struct cfa_keypad *keypad = panel->hw.model->keypad;
+	u32 codes[CFA_MAX_KEYS];
+	unsigned int i;
+	int ret;
+
+	memcpy(keys->keycodes, keypad->keycode, sizeof(keys->keycodes));
+	if (!fwnode_property_present(fwnode, "linux,keycodes"))
+		return 0;
+
+	ret = fwnode_property_read_u32_array(fwnode, "linux,keycodes", codes, keypad->count);
+	for (i = 0; i < keypad->count && !ret; i++) {
+		if (codes[i] > KEY_MAX)
+			return -EINVAL;
+		keys->keycodes[i] = codes[i];
+	}
+
+	return ret;
+}
+
+static int cfa_keys_probe(struct cfa_unit *unit)
+{
+	struct cfa_keys *keys = cfa_unit_alloc(unit, sizeof(*keys));
+	struct cfa_panel *panel = unit->panel;
+	struct device *dev = &panel->dev;
+	struct input_dev *input;
+	unsigned int i;
+	int ret;
+
+	if (!keys)
+		return -ENOMEM;
+
+	spin_lock_init(&keys->lock);
+	ret = cfa_keys_load_map(panel, keys);
+	if (ret)
+		return ret;
+
+	input = devm_input_allocate_device(dev);
+	if (!input)
+		return -ENOMEM;
+
+	keys->input = input;
+	input->name = devm_kasprintf(dev, GFP_KERNEL, "Crystalfontz %s keypad",
+				     panel->hw.model->name);
+	input->phys = devm_kasprintf(dev, GFP_KERNEL, "%s/input0", panel->hw.link->transport->name);
+	if (!input->name || !input->phys)
+		return -ENOMEM;
+
+	input->id.bustype = BUS_RS232;
+	input->keycode = keys->keycodes;
+	input->keycodesize = sizeof(keys->keycodes[0]);
+	input->keycodemax = panel->hw.model->keypad->count;
+
+	__set_bit(EV_REP, input->evbit);
+	input_set_capability(input, EV_MSC, MSC_SCAN);
+	for (i = 0; i < input->keycodemax; i++)
+		input_set_capability(input, EV_KEY, keys->keycodes[i]);
+
+	return input_register_device(input);
+}
+
+const struct cfa_function cfa_keypad_function = {
+	.name = "keypad",
+	.needs = CFA_HAS_KEYS,
+	.probe = cfa_keys_probe,
+	.sync = cfa_keys_sync,
+	.report = cfa_keys_report,
+	.offline = cfa_keys_offline,
+};

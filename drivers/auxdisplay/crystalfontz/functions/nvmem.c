@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The user flash, as an NVMEM device. A panel only ever writes all of it.
+ */
+#include <linux/module.h>
+#include <linux/nvmem-provider.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+
+#include "../core.h"
+
+/**
+ * struct cfa_flash - the function's state
+ * @hw: the panel
+ * @lock: makes reading, changing and writing one step
+ */
+struct cfa_flash {
+	struct cfa_hw *hw;
+	struct mutex lock; /* see above */
+};
+
+static bool cfa_flash_covers(const struct cfa_hw *hw, unsigned int offset, size_t count)
+{
+	return offset <= hw->model->flash_size && count <= hw->model->flash_size - offset;
+}
+
+static int cfa_flash_read(void *context, unsigned int offset, void *buf, size_t count)
+{
+	struct cfa_hw *hw = ((struct cfa_flash *)context)->hw;
+	u8 data[CFA_MAX_FLASH];
+	int ret;
+
+	if (!cfa_flash_covers(hw, offset, count))
+		return -EINVAL;
+
+	ret = hw->ops->read_flash(hw, data);
+	if (!ret)
+		memcpy(buf, data + offset, count);
+
+	return ret;
+}
+
+/* A write is never repeated blindly. If its reply is lost, reading tells whether it was done. */
+static int cfa_flash_update(struct cfa_hw *hw, unsigned int offset, const void *buf, size_t count)
+{
+	unsigned int attempts = 0;
+	u8 data[CFA_MAX_FLASH];
+	int ret;
+
+	do {
+		ret = hw->ops->read_flash(hw, data);
+		if (ret || !memcmp(data + offset, buf, count))
+			return ret;
+
+		memcpy(data + offset, buf, count);
+		ret = cfa_hw_write_flash(hw, data);
+	} while (ret == -ETIMEDOUT && ++attempts < CFA_ATTEMPTS);
+
+	return ret;
+}
+
+static int cfa_flash_write(void *context, unsigned int offset, void *buf, size_t count)
+{
+	struct cfa_flash *flash = context;
+	int ret;
+
+	if (!cfa_flash_covers(flash->hw, offset, count))
+		return -EINVAL;
+
+	mutex_lock(&flash->lock);
+	ret = cfa_flash_update(flash->hw, offset, buf, count);
+	mutex_unlock(&flash->lock);
+
+	return ret;
+}
+
+static void cfa_flash_free_parent(struct device *dev)
+{
+	kfree(dev);
+}
+
+static void cfa_flash_remove_parent(void *dev)
+{
+	device_unregister(dev);
+}
+
+/* The backlight is called cfaN as well, and two devices of one name need two folders. */
+static struct device *cfa_flash_add_parent(struct cfa_panel *panel)
+{
+	struct device *dev = kzalloc(sizeof(*dev), GFP_KERNEL);
+	int ret;
+
+	if (!dev)
+		return ERR_PTR(-ENOMEM);
+
+	dev->init_name = "flash";
+	dev->parent = &panel->dev;
+	dev->release = cfa_flash_free_parent;
+	ret = device_register(dev);
+	if (ret)
+		put_device(dev);
+	else
+		ret = devm_add_action_or_reset(&panel->dev, cfa_flash_remove_parent, dev);
+
+	return ret ? ERR_PTR(ret) : dev;
+}
+
+static int cfa_flash_probe(struct cfa_unit *unit)
+{
+	struct cfa_flash *flash = cfa_unit_alloc(unit, sizeof(*flash));
+	struct cfa_panel *panel = unit->panel;
+	struct nvmem_config config = {
+		.name = dev_name(&panel->dev),
+		.id = NVMEM_DEVID_NONE,
+		.owner = THIS_MODULE,
+		.type = NVMEM_TYPE_EEPROM,
+		.root_only = true,
+		.reg_read = cfa_flash_read,
+		.reg_write = cfa_flash_write,
+		.size = panel->hw.model->flash_size,
+		.word_size = 1,
+		.stride = 1,
+		.priv = flash,
+	};
+
+	if (!flash)
+		return -ENOMEM;
+
+	flash->hw = &panel->hw;
+	mutex_init(&flash->lock);
+
+	config.dev = cfa_flash_add_parent(panel);
+	if (IS_ERR(config.dev))
+		return PTR_ERR(config.dev);
+
+	return PTR_ERR_OR_ZERO(devm_nvmem_register(&panel->dev, &config));
+}
+
+const struct cfa_function cfa_nvmem_function = {
+	.name = "user flash",
+	.needs = CFA_HAS_PACKETS,
+	.probe = cfa_flash_probe,
+};

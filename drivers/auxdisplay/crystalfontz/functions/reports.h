@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef CFA_REPORTS_H
+#define CFA_REPORTS_H
+
+#include "../core.h"
+
+enum cfa_subscriber {
+	CFA_FOR_HWMON,
+	CFA_FOR_GUEST,
+	CFA_SUBSCRIBERS
+};
+
+int cfa_reports_subscribe(struct cfa_panel *panel, enum cfa_subscriber who,
+			  enum cfa_report_kind kind, u32 mask);
+void cfa_reports_unsubscribe(struct cfa_panel *panel, enum cfa_subscriber who);
+int cfa_reports_check(struct cfa_panel *panel);
+
+#endif

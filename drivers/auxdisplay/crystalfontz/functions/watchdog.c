@@ -1,0 +1,265 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The host watchdog.
+ */
+#include <linux/module.h>
+#include <linux/watchdog.h>
+
+#include "pins.h"
+
+#define CFA_DEFAULT_TIMEOUT	60
+#define CFA_MAX_SECONDS		255
+
+static bool nowayout = WATCHDOG_NOWAYOUT;
+module_param(nowayout, bool, 0644);
+MODULE_PARM_DESC(nowayout, "Watchdogs attached from now on cannot be stopped once started (default: "
+		 __MODULE_STRING(WATCHDOG_NOWAYOUT) ")");
+
+/**
+ * struct cfa_watchdog - the function's state
+ * @wdd: its device
+ * @info: for that
+ * @unit: its function
+ * @unregister: from the watchdog core
+ * @lock: covers all below, and is held across the command
+ * @armed: it should be running
+ * @expires: when it would then reset the host, in jiffies
+ * @stop_due: it should not be, but may
+ * @parked: it has been stopped for the driver's leave, and feeds are held back
+ */
+struct cfa_watchdog {
+	struct watchdog_device wdd;
+	struct watchdog_info info;
+	struct cfa_unit *unit;
+	void (*unregister)(struct watchdog_device *wdd);
+
+	struct mutex lock; /* see above */
+	bool armed;
+	unsigned long expires;
+	bool stop_due;
+	bool parked;
+};
+
+static int cfa_watchdog_reserve(struct cfa_watchdog *wd, bool on)
+{
+	return cfa_pins_reserve(wd->unit->panel, CFA_PANEL_BANK, CFA_JOB_WATCHDOG,
+				on ? BIT(CFA_PIN_RESET) : 0);
+}
+
+static int cfa_watchdog_feed(struct cfa_watchdog *wd)
+{
+	unsigned int seconds = min_t(unsigned int, wd->wdd.timeout, CFA_MAX_SECONDS);
+
+	wd->armed = true;
+	wd->stop_due = false;
+	wd->expires = jiffies + seconds * HZ;
+	if (wd->parked && READ_ONCE(wd->unit->panel->paused))
+		return 0;
+
+	wd->parked = false;
+	return cfa_hw_watchdog(&wd->unit->panel->hw, seconds);
+}
+
+/* Nobody feeds it any more, so a stop that fails is tried again until it works. */
+static int cfa_watchdog_halt(struct cfa_watchdog *wd)
+{
+	int ret = cfa_hw_watchdog(&wd->unit->panel->hw, 0);
+
+	wd->armed = false;
+	wd->stop_due = cfa_line_error(ret);
+	return ret;
+}
+
+static int cfa_watchdog_ping(struct watchdog_device *wdd)
+{
+	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
+	int ret;
+
+	mutex_lock(&wd->lock);
+	ret = cfa_watchdog_feed(wd);
+	mutex_unlock(&wd->lock);
+
+	return ret;
+}
+
+static int cfa_watchdog_stop(struct watchdog_device *wdd)
+{
+	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
+	int ret;
+
+	mutex_lock(&wd->lock);
+	ret = cfa_watchdog_halt(wd);
+	mutex_unlock(&wd->lock);
+
+	if (ret)
+		cfa_unit_kick(wd->unit, 0);
+	cfa_watchdog_reserve(wd, false);
+
+	return ret;
+}
+
+/* A start that seems to fail may have lost only its replies, so it is taken back. */
+static int cfa_watchdog_start(struct watchdog_device *wdd)
+{
+	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
+	int ret;
+
+	if (READ_ONCE(wd->unit->panel->offline))
+		return -ENOLINK;
+
+	ret = cfa_watchdog_reserve(wd, true);
+	if (ret)
+		return ret;
+
+	ret = cfa_watchdog_ping(wdd);
+	if (ret)
+		cfa_watchdog_stop(wdd);
+
+	return ret;
+}
+
+static unsigned int cfa_watchdog_timeleft(struct watchdog_device *wdd)
+{
+	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
+	struct cfa_hw *hw = &wd->unit->panel->hw;
+	struct cfa_status status;
+
+	return hw->ops->status(hw, &status, false) ? 0 : status.watchdog;
+}
+
+/*
+ * No owner: the core calls nothing once the device is unregistered, and with
+ * one it would pin the module for good if a running watchdog were unplugged.
+ */
+static const struct watchdog_ops cfa_watchdog_ops = {
+	.start = cfa_watchdog_start,
+	.stop = cfa_watchdog_stop,
+	.ping = cfa_watchdog_ping,
+};
+
+static const struct watchdog_ops cfa_watchdog_countdown_ops = {
+	.start = cfa_watchdog_start,
+	.stop = cfa_watchdog_stop,
+	.ping = cfa_watchdog_ping,
+	.get_timeleft = cfa_watchdog_timeleft,
+};
+
+/* A restore is no feed: it sets only the time that was left, so a hung host is still reset. */
+static int cfa_watchdog_sync(struct cfa_unit *unit, bool lost)
+{
+	struct cfa_watchdog *wd = unit->priv;
+	long left;
+	int ret = 0;
+
+	mutex_lock(&wd->lock);
+	left = wd->expires - jiffies;
+	if (wd->stop_due)
+		ret = cfa_watchdog_halt(wd);
+	else if (wd->armed && wd->parked)
+		ret = cfa_watchdog_feed(wd);
+	else if (wd->armed && lost && left > 0)
+		ret = cfa_hw_watchdog(&unit->panel->hw, DIV_ROUND_UP(left, HZ));
+	mutex_unlock(&wd->lock);
+
+	return ret;
+}
+
+/* Nothing can feed it during a suspend, so that stops it in spite of nowayout. */
+static int cfa_watchdog_leave(struct cfa_unit *unit, enum cfa_leave why)
+{
+	struct cfa_watchdog *wd = unit->priv;
+	int ret = 0;
+
+	if (why == CFA_LEAVE_STORE)
+		return 0;
+
+	mutex_lock(&wd->lock);
+	if (why == CFA_LEAVE_SUSPEND || !test_bit(WDOG_NO_WAY_OUT, &wd->wdd.status)) {
+		wd->parked = true;
+		if (wd->armed || wd->stop_due)
+			ret = cfa_hw_watchdog(&unit->panel->hw, 0);
+	}
+	mutex_unlock(&wd->lock);
+
+	if (ret)
+		dev_err(&unit->panel->dev, "cannot stop the watchdog: %pe\n", ERR_PTR(ret));
+
+	return ret;
+}
+
+static void cfa_watchdog_remove(void *data)
+{
+	struct cfa_watchdog *wd = data;
+
+	wd->unregister(&wd->wdd);
+	symbol_put(watchdog_unregister_device);
+}
+
+/*
+ * Distributions build the watchdog core as a module that nothing has loaded.
+ * Linking against it would make a plain insmod of this driver fail.
+ */
+static int cfa_watchdog_register(struct cfa_watchdog *wd)
+{
+	int (*add)(struct watchdog_device *wdd);
+	int ret;
+
+	wd->unregister = symbol_request(watchdog_unregister_device);
+	if (!wd->unregister)
+		return -ENOPKG;
+
+	add = symbol_get(watchdog_register_device);
+	ret = add ? add(&wd->wdd) : -ENOPKG;
+	if (add)
+		symbol_put(watchdog_register_device);
+	if (ret) {
+		symbol_put(watchdog_unregister_device);
+		return ret;
+	}
+
+	return devm_add_action_or_reset(wd->wdd.parent, cfa_watchdog_remove, wd);
+}
+
+static int cfa_watchdog_probe(struct cfa_unit *unit)
+{
+	struct cfa_watchdog *wd = cfa_unit_alloc(unit, sizeof(*wd));
+	struct cfa_panel *panel = unit->panel;
+
+	if (!wd)
+		return -ENOMEM;
+
+	wd->unit = unit;
+	mutex_init(&wd->lock);
+
+	wd->info.options = WDIOF_SETTIMEOUT | WDIOF_KEEPALIVEPING | WDIOF_MAGICCLOSE;
+	snprintf(wd->info.identity, sizeof(wd->info.identity), "Crystalfontz %s",
+		 panel->hw.model->name);
+
+	wd->wdd.parent = &panel->dev;
+	wd->wdd.info = &wd->info;
+	wd->wdd.ops = cfa_has(&panel->hw, CFA_HAS_COUNTDOWN) ? &cfa_watchdog_countdown_ops :
+							       &cfa_watchdog_ops;
+	wd->wdd.min_timeout = 1;
+	wd->wdd.timeout = CFA_DEFAULT_TIMEOUT;
+	wd->wdd.max_hw_heartbeat_ms = CFA_MAX_SECONDS * MSEC_PER_SEC;
+	watchdog_set_drvdata(&wd->wdd, wd);
+	watchdog_set_nowayout(&wd->wdd, READ_ONCE(nowayout));
+
+	/* Fed at once: loading the core may take longer than what is left. */
+	if (panel->found.watchdog) {
+		set_bit(WDOG_HW_RUNNING, &wd->wdd.status);
+		cfa_watchdog_ping(&wd->wdd);
+		cfa_watchdog_reserve(wd, true);
+		dev_info(&panel->dev, "the watchdog is running; feeding it until it is opened\n");
+	}
+
+	return cfa_watchdog_register(wd);
+}
+
+const struct cfa_function cfa_watchdog_function = {
+	.name = "watchdog",
+	.needs = CFA_HAS_WATCHDOG,
+	.probe = cfa_watchdog_probe,
+	.sync = cfa_watchdog_sync,
+	.leave = cfa_watchdog_leave,
+};
