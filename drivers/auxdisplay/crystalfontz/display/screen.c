@@ -157,14 +157,18 @@ static void cfa_screen_put_char(struct cfa_screen *screen, unicode_t c)
  *
  * A Latin-1 letter looks like the start of a sequence until the next byte
  * comes. Call this when none will, and the bytes held back are shown as Latin-1.
+ *
+ * Return: true if there were any.
  */
-void cfa_screen_end_text(struct cfa_screen *screen)
+bool cfa_screen_end_text(struct cfa_screen *screen)
 {
 	unsigned int i;
 
 	for (i = 0; i < screen->partial_len; i++)
 		cfa_screen_put_char(screen, cfa_char_from_latin1(screen->partial[i]));
 	screen->partial_len = 0;
+
+	return i;
 }
 
 /* Returns false if @byte does not belong to the unfinished sequence. */

@@ -96,7 +96,7 @@ void cfa_screen_init(struct cfa_screen *screen, unsigned int cols, unsigned int 
 void cfa_screen_set_charset(struct cfa_screen *screen, enum cfa_charset charset);
 
 void cfa_screen_put(struct cfa_screen *screen, u8 byte);
-void cfa_screen_end_text(struct cfa_screen *screen);
+bool cfa_screen_end_text(struct cfa_screen *screen);
 
 void cfa_screen_reset(struct cfa_screen *screen);
 void cfa_screen_clear(struct cfa_screen *screen);
