@@ -11,6 +11,11 @@ cd "$top"
 not_for_programs=ARRAY_SIZE,BIT_MACRO,CAMELCASE,PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_FALLTHROUGH
 not_for_programs+=,PREFER_KERNEL_TYPES,SSCANF_TO_KSTRTO,STRCPY,STRNCPY,VOLATILE
 
+# Two files follow the kernel where checkpatch does not: in the layout of trace events, and in the
+# names of a USB descriptor's members.
+trace_events=include/trace/events/crystalfontz.h
+usb_descriptor=drivers/auxdisplay/crystalfontz/transport/line.c
+
 # files PATTERN: the project's files whose paths match.
 files() {
 	scripts/package/list-sources.sh drivers include dt-bindings kunit scripts Documentation .ci |
@@ -26,7 +31,9 @@ lint_checkpatch() {
 	local status=0
 	scripts/vm/kernel-source.sh >/dev/null || return
 	files '^(drivers|include|dt-bindings|kunit|scripts/selftests/modules)/.*\.[ch]$' |
-		checkpatch || status=1
+		grep -vxF -e $trace_events -e $usb_descriptor | checkpatch || status=1
+	checkpatch --ignore OPEN_ENDED_LINE,PARENTHESIS_ALIGNMENT <<<$trace_events || status=1
+	checkpatch --ignore CAMELCASE <<<$usb_descriptor || status=1
 	files '^scripts/.*\.[ch]$' | sed '\|^scripts/selftests/modules/|d' |
 		checkpatch --ignore $not_for_programs || status=1
 	return $status

@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-2.0-only
+#
+# The build outside a kernel tree. It stands in for the driver's Kconfig: each
+# function is on if the kernel has its subsystem, and CONFIG_CRYSTALFONTZ_<X>=n
+# on the command line turns it off.
+
+cfa-if = $(if $(filter y m,$(1)),y)
+
+export CONFIG_CRYSTALFONTZ		:= m
+export CONFIG_CRYSTALFONTZ_KUNIT_TEST	:= $(CFA_KUNIT)
+export CONFIG_CRYSTALFONTZ_SERDEV	:= $(call cfa-if,$(CONFIG_SERIAL_DEV_BUS))
+export CONFIG_CRYSTALFONTZ_KEYPAD	:= $(call cfa-if,$(CONFIG_INPUT))
+export CONFIG_CRYSTALFONTZ_HWMON	:= $(call cfa-if,$(CONFIG_HWMON))
+export CONFIG_CRYSTALFONTZ_GPIO		:= $(call cfa-if,$(CONFIG_GPIOLIB))
+export CONFIG_CRYSTALFONTZ_PWM		:= $(call cfa-if,$(CONFIG_PWM))
+export CONFIG_CRYSTALFONTZ_LEDS		:= $(call cfa-if,$(CONFIG_LEDS_CLASS))
+export CONFIG_CRYSTALFONTZ_BACKLIGHT	:= $(call cfa-if,$(CONFIG_BACKLIGHT_CLASS_DEVICE))
+export CONFIG_CRYSTALFONTZ_WATCHDOG	:= $(call cfa-if,$(CONFIG_WATCHDOG_CORE))
+export CONFIG_CRYSTALFONTZ_NVMEM	:= $(call cfa-if,$(CONFIG_NVMEM))
+export CONFIG_CRYSTALFONTZ_FB		:= $(call cfa-if,$(CONFIG_FB_DEFERRED_IO))
+# Headers packages leave the core's header out.
+export CONFIG_CRYSTALFONTZ_CHARLCD	:= $(if $(wildcard $(srctree)/drivers/auxdisplay/charlcd.h),$(call cfa-if,$(CONFIG_CHARLCD)))
+
+cfa-options := SERDEV KEYPAD HWMON GPIO PWM LEDS BACKLIGHT WATCHDOG NVMEM FB CHARLCD
+
+subdir-ccflags-y := -I$(src)/include
+subdir-ccflags-y += $(foreach option,$(cfa-options),\
+	$(if $(filter y,$(CONFIG_CRYSTALFONTZ_$(option))),-DCONFIG_CRYSTALFONTZ_$(option)=1))
+
+obj-m += drivers/auxdisplay/crystalfontz/
+obj-$(CFA_KUNIT) += kunit/

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The heartbeat. No model announces a reboot, so the driver keeps reading
+ * things back and restores the panel when one of them has changed.
+ */
+#include "core.h"
+#include "display/display.h"
+#include "functions/reports.h"
+#include "port.h"
+
+/* Every other beat reads the witness, so a reset is seen within two. */
+#define CFA_BEAT_MS	1600
+/* A check that still fails after this many restores is reading junk. */
+#define CFA_MAX_STRIKES	3
+
+/* Each returns -ESTALE for a mismatch, and -ENODATA if it had nothing to read. */
+static int (*const cfa_checks[CFA_CHECKS])(struct cfa_panel *panel) = {
+	cfa_witness_check,
+	cfa_reports_check,
+	cfa_witness_audit,
+	cfa_light_check,
+};
+
+static const u8 cfa_rota[] = { 0, 1, 0, 2, 0, 3 };
+
+/* Returns the pause before the next beat. */
+unsigned int cfa_monitor_beat(struct cfa_port *port)
+{
+	struct cfa_panel *panel = port->panel;
+	unsigned int tries, check;
+	int ret = -ENODATA;
+
+	if (!cfa_has(&panel->hw, CFA_HAS_PACKETS))
+		return CFA_BEAT_MS;
+
+	for (tries = 0; tries < ARRAY_SIZE(cfa_rota) && ret == -ENODATA; tries++) {
+		check = cfa_rota[port->beat];
+		port->beat = (port->beat + 1) % ARRAY_SIZE(cfa_rota);
+		ret = cfa_checks[check](panel);
+	}
+
+	if (!ret) {
+		port->strikes[check] = 0;
+	} else if (ret == -ESTALE && port->strikes[check] < CFA_MAX_STRIKES) {
+		if (!port->strikes[check]++)
+			dev_info_ratelimited(&panel->dev, "it has lost its state; restoring\n");
+		cfa_panel_restore(panel);
+	}
+
+	return CFA_BEAT_MS;
+}

@@ -1,0 +1,313 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Ttys that the kernel itself holds open, so that no process has to, and so
+ * that the line still works while the driver says goodbye to the panel.
+ */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/major.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "../core.h"
+#include "line.h"
+
+/**
+ * struct cfa_held - one such tty
+ * @node: in cfa_held_ttys
+ * @tty: from tty_kopen_exclusive()
+ */
+struct cfa_held {
+	struct list_head node;
+	struct tty_struct *tty;
+};
+
+/* The lock covers the list and the flag, and is held across each attach and release. */
+static LIST_HEAD(cfa_held_ttys);
+static DEFINE_MUTEX(cfa_held_lock);
+static bool cfa_held_ready;
+
+static int cfa_held_refuse(const char *name, int err, const char *why)
+{
+	pr_err("%.32s: %s\n", name, why);
+	return err;
+}
+
+static void cfa_held_close(struct tty_struct *tty)
+{
+	tty_lock(tty);
+	tty->ops->close(tty, NULL);
+	tty_unlock(tty);
+	tty_kclose(tty);
+}
+
+static void cfa_held_release(struct cfa_held *held)
+{
+	struct tty_ldisc *ldisc = tty_ldisc_ref_wait(held->tty);
+
+	/* After a hangup there is no discipline, and no panel. */
+	if (ldisc) {
+		cfa_line_stop(held->tty->disc_data);
+		tty_ldisc_deref(ldisc);
+	}
+
+	cfa_held_close(held->tty);
+	list_del(&held->node);
+	kfree(held);
+}
+
+static void cfa_held_reap_locked(void)
+{
+	struct cfa_held *held, *next;
+	struct tty_ldisc *ldisc;
+
+	list_for_each_entry_safe(held, next, &cfa_held_ttys, node) {
+		ldisc = tty_ldisc_ref_wait(held->tty);
+		if (ldisc)
+			tty_ldisc_deref(ldisc);
+		else
+			cfa_held_release(held);
+	}
+}
+
+/* An unplugged adapter keeps its name taken until its tty is released. */
+static void cfa_held_reap(struct work_struct *work)
+{
+	mutex_lock(&cfa_held_lock);
+	cfa_held_reap_locked();
+	mutex_unlock(&cfa_held_lock);
+}
+
+static DECLARE_WORK(cfa_held_reaper, cfa_held_reap);
+
+static bool cfa_held_is_console(dev_t number)
+{
+	struct tty_struct *tty = tty_kopen_shared(number);
+	bool console;
+
+	if (IS_ERR_OR_NULL(tty))
+		return false;
+
+	console = tty->port && tty->port->console;
+	tty_kref_put(tty);
+	return console;
+}
+
+/* Returns a tty that is ours alone, and not yet opened. */
+static struct tty_struct *cfa_held_claim(const char *name)
+{
+	struct tty_struct *tty;
+	dev_t number;
+	int ret;
+
+	if (!strcmp(name, "console"))
+		return ERR_PTR(cfa_held_refuse(name, -EPERM, "it is a console"));
+	if (tty_dev_name_to_number(name, &number))
+		return ERR_PTR(cfa_held_refuse(name, -ENODEV, "no such tty"));
+
+	/* Merely claiming these would create a virtual terminal or a pair of ptys. */
+	if (MAJOR(number) == TTY_MAJOR && MINOR(number) < 64)
+		return ERR_PTR(cfa_held_refuse(name, -EPERM, "it is a console"));
+	if (MAJOR(number) == PTY_MASTER_MAJOR || MAJOR(number) == PTY_SLAVE_MAJOR)
+		return ERR_PTR(cfa_held_refuse(name, -ENOTTY, "not a serial port"));
+
+	tty = tty_kopen_exclusive(number);
+	if (tty == ERR_PTR(-EBUSY) && cfa_held_is_console(number))
+		return ERR_PTR(cfa_held_refuse(name, -EPERM, "it is a console"));
+	if (tty == ERR_PTR(-EBUSY))
+		return ERR_PTR(cfa_held_refuse(name, -EBUSY, "the port is busy"));
+	if (IS_ERR(tty))
+		return ERR_PTR(cfa_held_refuse(name, -ENODEV, "no such tty"));
+
+	tty_unlock(tty);
+	if (tty->port->console)
+		ret = cfa_held_refuse(name, -EPERM, "it is a console");
+	else if (tty->driver->type != TTY_DRIVER_TYPE_SERIAL || !tty->ops->open || !tty->ops->close)
+		ret = cfa_held_refuse(name, -ENOTTY, "not a serial port");
+	else
+		return tty;
+
+	tty_kclose(tty);
+	return ERR_PTR(ret);
+}
+
+/* Before the port opens, since the default discipline would echo reports to the panel */
+static int cfa_held_set_ldisc(struct tty_struct *tty)
+{
+	struct tty_ldisc *ldisc;
+	struct cfa_line *line;
+	int ret;
+
+	ret = tty_set_ldisc(tty, cfa_ldisc_number());
+	if (ret)
+		return ret;
+
+	ldisc = tty_ldisc_ref_wait(tty);
+	if (!ldisc)
+		return -ENODEV;
+
+	if (strcmp(ldisc->ops->name, KBUILD_MODNAME)) {
+		/* Another module has taken the number over. */
+		ret = -EBUSY;
+	} else {
+		/* The module releases these ttys on its way out, so they must not pin it. */
+		line = tty->disc_data;
+		line->on_close = &cfa_held_reaper;
+		module_put(THIS_MODULE);
+	}
+
+	tty_ldisc_deref(ldisc);
+	return ret;
+}
+
+/* Even after an error the tty has to be closed, as after a failed open(2). */
+static int cfa_held_start(struct tty_struct *tty, const struct cfa_options *options)
+{
+	struct tty_ldisc *ldisc;
+	int ret;
+
+	tty_lock(tty);
+	ret = tty->ops->open(tty, NULL);
+	tty_unlock(tty);
+	if (ret)
+		return ret;
+
+	/* A UART that is not there opens all the same, for setserial's sake. */
+	if (tty_io_error(tty))
+		return -ENXIO;
+
+	ldisc = tty_ldisc_ref_wait(tty);
+	if (!ldisc)
+		return -ENODEV;
+
+	ret = cfa_line_start(tty->disc_data, options);
+	tty_ldisc_deref(ldisc);
+	return ret;
+}
+
+static int cfa_held_open(struct cfa_held *held, const char *name,
+			 const struct cfa_options *options)
+{
+	struct tty_struct *tty = cfa_held_claim(name);
+	int ret;
+
+	if (IS_ERR(tty))
+		return PTR_ERR(tty);
+
+	ret = cfa_held_set_ldisc(tty);
+	if (ret) {
+		tty_kclose(tty);
+		return cfa_held_refuse(name, ret, "the tty does not take the line discipline");
+	}
+
+	ret = cfa_held_start(tty, options);
+	if (ret) {
+		cfa_held_close(tty);
+		return cfa_held_refuse(name, ret, "the port does not open; is its hardware there?");
+	}
+
+	held->tty = tty;
+	return 0;
+}
+
+static int cfa_held_attach_locked(const char *name, char *rest)
+{
+	struct cfa_options options = {};
+	const char *bad = cfa_options_parse(&options, rest);
+	struct cfa_held *held;
+	int ret;
+
+	if (bad) {
+		pr_err("%.32s: bad option \"%.32s\"\n", name, bad);
+		return -EINVAL;
+	}
+
+	held = kzalloc(sizeof(*held), GFP_KERNEL);
+	if (!held)
+		return -ENOMEM;
+
+	cfa_held_reap_locked();
+	ret = cfa_held_open(held, name, &options);
+	if (ret)
+		kfree(held);
+	else
+		list_add(&held->node, &cfa_held_ttys);
+
+	return ret;
+}
+
+static int cfa_held_detach_locked(const char *name, char *rest)
+{
+	struct cfa_held *held;
+
+	if (rest && *skip_spaces(rest))
+		return cfa_held_refuse(name, -EINVAL, "detach takes no options");
+
+	list_for_each_entry(held, &cfa_held_ttys, node) {
+		if (!strcmp(tty_name(held->tty), name)) {
+			cfa_held_release(held);
+			return 0;
+		}
+	}
+
+	return cfa_held_refuse(name, -ENODEV, "not attached through sysfs");
+}
+
+static int cfa_held_request(const char *request, int (*act)(const char *name, char *rest))
+{
+	const char *name;
+	char *copy, *rest;
+	int ret;
+
+	if (!capable(CAP_SYS_ADMIN))
+		return -EPERM;
+
+	copy = kstrdup(request, GFP_KERNEL);
+	if (!copy)
+		return -ENOMEM;
+
+	rest = copy;
+	name = cfa_options_tty(&rest);
+	if (!name) {
+		pr_err("the name of a tty is missing\n");
+		ret = -EINVAL;
+	} else if (mutex_lock_killable(&cfa_held_lock)) {
+		ret = -EINTR;
+	} else {
+		ret = cfa_held_ready ? act(name, rest) : -EAGAIN;
+		mutex_unlock(&cfa_held_lock);
+	}
+
+	kfree(copy);
+	return ret;
+}
+
+int cfa_held_attach(const char *request)
+{
+	return cfa_held_request(request, cfa_held_attach_locked);
+}
+
+int cfa_held_detach(const char *request)
+{
+	return cfa_held_request(request, cfa_held_detach_locked);
+}
+
+void cfa_held_init(void)
+{
+	mutex_lock(&cfa_held_lock);
+	cfa_held_ready = true;
+	mutex_unlock(&cfa_held_lock);
+}
+
+void cfa_held_exit(void)
+{
+	struct cfa_held *held, *next;
+
+	mutex_lock(&cfa_held_lock);
+	cfa_held_ready = false;
+	list_for_each_entry_safe(held, next, &cfa_held_ttys, node)
+		cfa_held_release(held);
+	mutex_unlock(&cfa_held_lock);
+
+	cancel_work_sync(&cfa_held_reaper);
+}

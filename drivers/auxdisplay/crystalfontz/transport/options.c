@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The line written to the attach file: "ttyUSB0 [model=cfa634] [baud=9600] [scab]".
+ */
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "../protocol/model.h"
+#include "options.h"
+
+/* The first three are settings of the CFA632's and CFA634's switches. */
+bool cfa_options_baud_ok(unsigned int baud)
+{
+	return baud == 1200 || baud == 2400 || baud == 4800 || baud == 9600 || baud == 19200 ||
+	       baud == 115200;
+}
+
+static char *cfa_options_word(char **line)
+{
+	char *word;
+
+	do
+		word = strsep(line, " \t\r\n");
+	while (word && !*word);
+
+	return word;
+}
+
+/* Cuts the tty's name off the front of *@line. Returns NULL if there is none. */
+const char *cfa_options_tty(char **line)
+{
+	const char *name = cfa_options_word(line);
+
+	if (name)
+		name += str_has_prefix(name, "/dev/");
+
+	return name && *name ? name : NULL;
+}
+
+static bool cfa_options_apply(struct cfa_options *options, const char *word)
+{
+	size_t len;
+
+	len = str_has_prefix(word, "model=");
+	if (len) {
+		options->model = cfa_model_find(word + len, strlen(word + len));
+		return options->model;
+	}
+
+	len = str_has_prefix(word, "baud=");
+	if (len)
+		return !kstrtouint(word + len, 10, &options->baud) &&
+		       cfa_options_baud_ok(options->baud);
+
+	if (strcmp(word, "scab"))
+		return false;
+
+	options->scab = true;
+	return true;
+}
+
+/* @line, which may be NULL, is cut into words. Returns the first bad one, or NULL. */
+const char *cfa_options_parse(struct cfa_options *options, char *line)
+{
+	const char *word;
+
+	while ((word = cfa_options_word(&line)))
+		if (!cfa_options_apply(options, word))
+			break;
+
+	return word;
+}

@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-2.0-only
+
+obj-$(CONFIG_CRYSTALFONTZ_KUNIT_TEST) += crystalfontz-kunit.o
+
+crystalfontz-kunit-y := subjects.o charset-test.o escape-test.o plan-test.o
+
+# This folder is at the top of the project, and inside the driver's in a kernel tree.
+cfa-above := $(dir $(lastword $(MAKEFILE_LIST)))..
+cfa-driver := $(firstword $(wildcard $(cfa-above)/drivers/auxdisplay/crystalfontz) $(cfa-above))
+
+ccflags-y += -I$(cfa-driver)
+include $(cfa-driver)/compat.mk
