@@ -15,6 +15,7 @@ linters=(perl sparse flake8 mypy shellcheck python3-docutils dt-schema device-tr
 tests=(
 	python3-pytest python3-pytest-xdist git acpica-tools fancontrol watchdog lcdproc lcd4linux
 	udev dkms dpkg-dev clang libclang-rt-14-dev gcc-aarch64-linux-gnu gcc-arm-linux-gnueabihf
+	fbi fbset fonts-dejavu-core
 )
 # Debian enables these on installation, but only guests should ever run them.
 daemons=(fancontrol lcd4linux lcdproc LCDd lm-sensors watchdog wd_keepalive)
