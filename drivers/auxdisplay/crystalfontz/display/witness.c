@@ -148,7 +148,10 @@ int cfa_witness_update(struct cfa_display *display, bool owned, bool lost)
 		witness->hopeless = ret;
 	}
 
-	if (owned)
+	/* A picture shows no glyphs, and offers nothing else to read back. */
+	if (display->graphics)
+		used = 0;
+	else if (owned)
 		used |= frame->glyphs_defined |
 			cfa_glyphs_in((u8 *)frame->cell, sizeof(frame->cell));
 	else
