@@ -7,6 +7,7 @@
  */
 #include <linux/string.h>
 
+#include "../protocol/image.h"
 #include "display.h"
 
 /* With the glass lock held: every cell has to be sent again. */
@@ -267,8 +268,12 @@ void cfa_display_admit_guest(struct cfa_display *display)
 void cfa_display_yield(struct cfa_display *display)
 {
 	mutex_lock(&display->glass_lock);
-	if (!display->guest_drew)
+	if (!display->guest_drew) {
 		cfa_witness_lift(display);
+		/* The frame buffer's options would keep the drawing in the hidden buffer. */
+		if (display->graphics)
+			cfa_hw_end_graphics(&display->panel->hw);
+	}
 	display->guest_drew = true;
 	mutex_unlock(&display->glass_lock);
 }
