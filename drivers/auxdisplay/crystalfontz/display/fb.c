@@ -79,14 +79,15 @@ static void cfa_fb_take_frame(struct cfa_fb *fb, bool negative)
 	mutex_unlock(&fb->lock);
 }
 
-static int cfa_fb_send_rect(struct cfa_fb *fb, const struct cfa_rect *rect)
+/* What a pixel reads back as under gamma correction is unknown. */
+static int cfa_fb_send_rect(struct cfa_fb *fb, const struct cfa_rect *rect, bool gamma)
 {
 	unsigned int attempts = 0, y, at;
 	int ret;
 
 	fb->unflushed = true;
 	do
-		ret = cfa_hw_draw(&fb->panel->hw, &fb->strip, fb->wanted, rect);
+		ret = cfa_hw_draw(&fb->panel->hw, &fb->strip, fb->wanted, rect, gamma || attempts);
 	while (ret && ret != -ENOLINK && ret != -ENODEV && ++attempts < CFA_STRIP_ATTEMPTS);
 
 	for (y = rect->y; y < rect->y + rect->height; y++) {
@@ -111,12 +112,13 @@ static bool cfa_fb_may_paint(struct cfa_fb *fb)
 static int cfa_fb_paint_locked(struct cfa_fb *fb)
 {
 	struct cfa_graphics *graphics = cfa_fb_unit(fb)->priv;
+	bool gamma = READ_ONCE(graphics->gamma);
 	struct cfa_hw *hw = &fb->panel->hw;
 	struct cfa_rect rect;
 	int ret;
 
 	if (!fb->known) {
-		ret = cfa_hw_begin_graphics(hw, READ_ONCE(graphics->gamma));
+		ret = cfa_hw_begin_graphics(hw, gamma);
 		if (ret)
 			return ret;
 
@@ -129,7 +131,7 @@ static int cfa_fb_paint_locked(struct cfa_fb *fb)
 		if (!cfa_fb_may_paint(fb))
 			return 0;
 
-		ret = cfa_fb_send_rect(fb, &rect);
+		ret = cfa_fb_send_rect(fb, &rect, gamma);
 		if (ret)
 			return ret;
 	}

@@ -3,6 +3,7 @@
  * Sending pixels to a CFA835, in a form that is harmless if it is taken for
  * commands, and in which the loss of a byte does not go unnoticed.
  */
+#include <linux/bitops.h>
 #include <linux/string.h>
 
 #include "dialect.h"
@@ -14,6 +15,10 @@
 #define CFA_MIN_RUN		7
 #define CFA_MAX_RUN		255
 #define CFA_MAX_DISARMED	256
+/* Later hardware keeps only the top four bits of a shade. */
+#define CFA_LEVEL_SHIFT		4
+/* Reading a sentinel and painting it over, with the replies, in bytes */
+#define CFA_SENTINEL_COST	26
 
 /* Codes that the CFA835 has no command for */
 #define CFA_UNUSED_CODES	(BIT_ULL(7) | BIT_ULL(8) | BIT_ULL(10) | GENMASK_ULL(22, 15) | \
@@ -44,16 +49,12 @@ u8 cfa_image_code(u8 shade)
  * that loses its count takes its shade for one, and the next byte for its
  * shade. Rule out the counts for which the pixels would then add up exactly;
  * @excess is by how many the run just before would overshoot, if there is one.
+ * With @cautious, rule out those that could overshoot, too.
  */
-static unsigned int cfa_image_run(const u8 *pixels, size_t left, int excess)
+static unsigned int cfa_image_run(u8 code, unsigned int count, int excess, bool cautious)
 {
-	unsigned int count = 1;
-
-	while (count < left && count < CFA_MAX_RUN && pixels[count] == pixels[0])
-		count++;
-
-	for (; count >= CFA_MIN_RUN; count--)
-		if (cfa_image_harmless(count) && count + 1 != pixels[0] && count != excess + 2)
+	for (; count >= CFA_MIN_RUN && !(cautious && count < code); count--)
+		if (cfa_image_harmless(count) && count + 1 != code && count != excess + 2)
 			return count;
 
 	return 0;
@@ -61,48 +62,79 @@ static unsigned int cfa_image_run(const u8 *pixels, size_t left, int excess)
 
 /*
  * The mark is command 3, a read, but no count is a valid length for it. The
- * last two pixels are never in a run, so that an overshoot always shows before
- * the last byte. Returns false if nothing is gained.
+ * last two pixels are never in a run, so that an image which overshoots is full
+ * before its last byte. Returns a bit for each level that its last pixel could
+ * then have.
  */
-static bool cfa_image_compress(struct cfa_strip *strip, size_t pixels)
+static u16 cfa_image_compress(struct cfa_strip *strip, size_t pixels, bool cautious)
 {
-	size_t in = 0, out = 0;
+	size_t in = 0, out = 0, tail = 0;
+	u16 levels = 0;
 	int excess = 0;
 
 	while (in < pixels) {
+		unsigned int same = 1, count;
 		u8 code = strip->raw[in];
-		unsigned int count = 0;
 
-		if (in + 2 < pixels)
-			count = cfa_image_run(strip->raw + in, pixels - 2 - in, excess);
+		if (in + CFA_MAX_RUN < pixels)
+			tail = out;
+		while (same < CFA_MAX_RUN && in + same + 2 < pixels &&
+		       strip->raw[in + same] == code)
+			same++;
 
+		count = cfa_image_run(code, same, excess, cautious);
 		excess = count ? code - (int)count : 0;
-		if (excess > 0)
-			strip->overshoots = true;
 		if (count) {
 			strip->data[out++] = CFA_RLE_MARK;
 			strip->data[out++] = count;
+			strip->data[out++] = code;
+		} else {
+			memset(strip->data + out, code, same);
+			out += same;
 		}
-		strip->data[out++] = code;
-		in += count ?: 1;
+		in += count ?: same;
 	}
 
+	/* With no run in it, the coded form is the plain one. */
+	strip->rle = out < pixels;
 	strip->len = out;
-	return out < pixels;
+
+	for (; tail < out - 1; tail++)
+		levels |= BIT(strip->data[tail] >> CFA_LEVEL_SHIFT);
+	return levels;
 }
 
-/* @picture is the whole glass in cfa_image_code()s, and @rect at most CFA_MAX_STRIP of them. */
-void cfa_image_encode(struct cfa_strip *strip, const u8 *picture, const struct cfa_rect *rect)
+/*
+ * @picture is the whole glass in cfa_image_code()s, and @rect at most
+ * CFA_MAX_STRIP of them.
+ *
+ * An image that overshoots is acknowledged like any other. So one that could is
+ * made to end in a sentinel: a level that only its last byte can give its last
+ * pixel. Reading that pixel then tells. With @cautious no sentinel is needed.
+ */
+void cfa_image_encode(struct cfa_strip *strip, const u8 *picture, const struct cfa_rect *rect,
+		      bool cautious)
 {
+	size_t pixels = rect->width * rect->height, cautious_len;
 	unsigned int row;
+	u16 levels;
 
 	for (row = 0; row < rect->height; row++)
 		memcpy(strip->raw + row * rect->width,
 		       picture + (rect->y + row) * CFA_WIDTH + rect->x, rect->width);
 
-	/* With no run in it, the coded form is the plain one. */
-	strip->overshoots = false;
-	strip->rle = cfa_image_compress(strip, rect->width * rect->height);
+	strip->sentinel = false;
+	cfa_image_compress(strip, pixels, true);
+	if (cautious)
+		return;
+
+	cautious_len = strip->len;
+	levels = cfa_image_compress(strip, pixels, false);
+	strip->sentinel = levels != U16_MAX && strip->len + CFA_SENTINEL_COST < cautious_len;
+	if (strip->sentinel)
+		strip->data[strip->len - 1] = cfa_image_code(ffz(levels) << CFA_LEVEL_SHIFT);
+	else
+		cfa_image_compress(strip, pixels, true);
 }
 
 /* The first byte from @from on that is a shade, not a mark or a count */
@@ -192,9 +224,26 @@ static int cfa_hw_draw_pixel(struct cfa_hw *hw, u8 x, u8 y, u8 code)
 	return cfa_exec(hw, &req, 0);
 }
 
-/* After an error the rectangle holds anything. @strip is scratch space. */
+static int cfa_hw_check_pixel(struct cfa_hw *hw, u8 x, u8 y, u8 code)
+{
+	struct cfa_request req = {
+		CFA_COMMAND(CFA_CMD_GRAPHICS, CFA_GRAPHICS_PIXEL, x, y),
+		.echo = 1,
+	};
+	int ret = cfa_exec(hw, &req, 2);
+
+	if (ret)
+		return ret;
+
+	return (req.reply.data[1] ^ code) >> CFA_LEVEL_SHIFT ? -EILSEQ : 0;
+}
+
+/*
+ * After an error the rectangle holds anything. @strip is scratch space. With
+ * @cautious this may send more, but does not depend on reading a pixel back.
+ */
 int cfa_hw_draw(struct cfa_hw *hw, struct cfa_strip *strip, const u8 *picture,
-		const struct cfa_rect *rect)
+		const struct cfa_rect *rect, bool cautious)
 {
 	/* Never repeated by the link: the panel could take the command for pixels. */
 	struct cfa_request req = {
@@ -203,19 +252,24 @@ int cfa_hw_draw(struct cfa_hw *hw, struct cfa_strip *strip, const u8 *picture,
 		.echo = 1,
 		.flags = CFA_REQ_ONCE,
 	};
+	u8 last_x = rect->x + rect->width - 1, last_y = rect->y + rect->height - 1;
+	int ret;
 
-	cfa_image_encode(strip, picture, rect);
+	cfa_image_encode(strip, picture, rect, cautious);
 	if (strip->len == 1)
 		return cfa_hw_draw_pixel(hw, rect->x, rect->y, strip->data[0]);
 
 	if (strip->rle)
 		req.command.data[1] = CFA_IMAGE_RLE;
-	if (strip->overshoots)
-		req.flags |= CFA_REQ_WITHHOLD;
 	req.raw = strip->data;
 	req.raw_len = strip->len;
 
-	return cfa_exec(hw, &req, 0);
+	ret = cfa_exec(hw, &req, 0);
+	if (ret || !strip->sentinel)
+		return ret;
+
+	return cfa_hw_check_pixel(hw, last_x, last_y, strip->data[strip->len - 1]) ?:
+	       cfa_hw_draw_pixel(hw, last_x, last_y, picture[last_y * CFA_WIDTH + last_x]);
 }
 
 int cfa_hw_show(struct cfa_hw *hw)

@@ -23,27 +23,28 @@ struct cfa_rect {
  * struct cfa_strip - a rectangle, encoded
  * @len: bytes in @data
  * @rle: they are run-length coded
- * @overshoots: losing one of them could end the image early instead of late
+ * @sentinel: the last of them stands in for its pixel, and is to be read back
  * @raw: its pixels in a row
  * @data: what is sent
  */
 struct cfa_strip {
 	size_t len;
 	bool rle;
-	bool overshoots;
+	bool sentinel;
 	u8 raw[CFA_MAX_STRIP];
 	u8 data[CFA_MAX_STRIP];
 };
 
 u8 cfa_image_code(u8 shade);
-void cfa_image_encode(struct cfa_strip *strip, const u8 *picture, const struct cfa_rect *rect);
+void cfa_image_encode(struct cfa_strip *strip, const u8 *picture, const struct cfa_rect *rect,
+		      bool cautious);
 int cfa_image_disarm(u8 *data, size_t len, bool rle);
 
 unsigned int cfa_hw_strip_pixels(const struct cfa_hw *hw);
 int cfa_hw_begin_graphics(struct cfa_hw *hw, bool gamma);
 int cfa_hw_end_graphics(struct cfa_hw *hw);
 int cfa_hw_draw(struct cfa_hw *hw, struct cfa_strip *strip, const u8 *picture,
-		const struct cfa_rect *rect);
+		const struct cfa_rect *rect, bool cautious);
 int cfa_hw_show(struct cfa_hw *hw);
 
 #endif
