@@ -10,6 +10,9 @@
 
 /* One more command and its reply, in bytes */
 #define CFA_RECT_COST	14
+/* Likewise the command that sets one pixel, and how many are worth sending that way */
+#define CFA_PIXEL_COST	13
+#define CFA_FEW_PIXELS	4
 
 static bool cfa_row_differs(const u8 *wanted, const u8 *shown, const struct cfa_rect *rect,
 			    unsigned int y)
@@ -60,6 +63,21 @@ static void cfa_cut_columns(const u8 *wanted, const u8 *shown, struct cfa_rect *
 	rect->width = last - rect->x + 1;
 }
 
+/* Keeps only the first pixel that differs, if the few that do cost less one by one. */
+static void cfa_cut_pixel(const u8 *wanted, const u8 *shown, struct cfa_rect *rect)
+{
+	unsigned int area = rect->width * rect->height, count = 0, first = 0, i, at;
+
+	for (i = 0; i < area && count <= CFA_FEW_PIXELS; i++) {
+		at = (rect->y + i / rect->width) * CFA_WIDTH + rect->x + i % rect->width;
+		if (wanted[at] != shown[at] && !count++)
+			first = at;
+	}
+
+	if (count <= CFA_FEW_PIXELS && count * CFA_PIXEL_COST <= CFA_RECT_COST + area)
+		*rect = (struct cfa_rect) { first % CFA_WIDTH, first / CFA_WIDTH, 1, 1 };
+}
+
 /**
  * cfa_damage_next() - find a rectangle that has to be sent
  * @wanted: a picture
@@ -82,6 +100,7 @@ bool cfa_damage_next(const u8 *wanted, const u8 *shown, unsigned int max_pixels,
 		cfa_cut_columns(wanted, shown, rect);
 	} while (memcmp(&before, rect, sizeof(before)));
 
+	cfa_cut_pixel(wanted, shown, rect);
 	rect->height = min_t(unsigned int, rect->height, max_pixels / rect->width);
 	return true;
 }
