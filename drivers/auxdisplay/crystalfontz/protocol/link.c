@@ -147,6 +147,9 @@ static bool cfa_link_needs_fence(const struct cfa_link *link, const struct cfa_r
 {
 	if (link->state == CFA_LINK_DOWN || (link->state == CFA_LINK_HELD && !req))
 		return false;
+	/* A model without packets would print a ping, and never answer it. */
+	if (req && (req->flags & CFA_REQ_STREAM))
+		return false;
 	if (link->in_image)
 		return true;
 	if (link->timeouts >= CFA_TIMEOUTS_SUSPECT && !(req && req->priority == CFA_PRIO_WATCHDOG))
