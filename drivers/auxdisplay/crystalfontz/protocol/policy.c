@@ -6,6 +6,9 @@
 #include "dialect.h"
 #include "guest.h"
 
+/* Transparency, inversion and run-length coding */
+#define CFA_KNOWN_IMAGE_FLAGS	GENMASK(2, 0)
+
 #define ANY		-1
 #define ALL		CFA_MAX_PAYLOAD
 
@@ -127,6 +130,10 @@ static const struct cfa_rule *cfa_policy_find(const struct cfa_hw *hw,
 	static const struct cfa_rule otherwise = { .flags = ADMIN | SLOW };
 	const struct cfa_rule *rule;
 
+	/* Other firmware may skip so high a code as noise, and search the payload for a command. */
+	if (packet->type > CFA_CMD_READ_PIN && !cfa_has(hw, CFA_HAS_GRAPHICS))
+		return &otherwise;
+
 	for (rule = cfa_policy; rule < cfa_policy + ARRAY_SIZE(cfa_policy); rule++) {
 		if (rule->code != packet->type || packet->len < rule->min_len ||
 		    packet->len > rule->max_len || (rule->needs && !cfa_has(hw, rule->needs)))
@@ -165,6 +172,10 @@ void cfa_guest_judge(const struct cfa_hw *hw, struct cfa_guest_command *command)
 		    ((rule->flags & PIN) && command->pin >= CFA_PINS))
 			command->action = CFA_GUEST_REFUSE;
 	}
+
+	/* If the panel refused the image, it would look for commands in the pixels. */
+	if ((rule->flags & IMAGE) && (data[1] & ~CFA_KNOWN_IMAGE_FLAGS))
+		command->flags |= ADMIN;
 
 	command->masks.fans = data[0];
 	command->masks.temps = get_unaligned_le32(data);
