@@ -19,6 +19,8 @@
 #define CFA_BOOT_MS		5000
 /* From the reply to a reboot command until the panel has surely gone deaf */
 #define CFA_REBOOT_MS		300
+/* A guess: the data sheets of the CFA632 and CFA634 give no time. */
+#define CFA_MUTE_BOOT_MS	1000
 #define CFA_EAGER_PAUSE_MS	50
 #define CFA_PATIENT_PAUSE_MS	1000
 
@@ -90,6 +92,8 @@ static int cfa_port_identify(struct cfa_port *port, struct cfa_version *version)
 	int ret;
 
 	if (model && !(model->features & CFA_HAS_PACKETS)) {
+		/* The plug or DTR may just have given it power, and it cannot say when it is up. */
+		msleep(CFA_MUTE_BOOT_MS);
 		*version = (struct cfa_version) { .model = model };
 		return cfa_link_set_baud(&port->link, port->home_baud);
 	}
