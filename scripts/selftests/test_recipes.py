@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The guide's scripts, run as they are printed."""
+
+import re
+import signal
+
+import pytest
+
+from rig import driver
+from rig.driver import Attacher
+from rig.manual import examples
+
+
+def recipe(heading, page="recipes"):
+    script, = examples(page, heading)
+    return script
+
+
+def run(vm, heading, page="recipes"):
+    result = vm.sh(["sh", "-ec", recipe(heading, page)])
+    assert not result.stderr
+    return result.stdout
+
+
+def test_status_screen(vm, attach):
+    lcd = attach("cfa633")
+    lcd.show("x" * 16 + "\n" + "x" * 16)
+    vm.spawn(recipe("A status screen"))
+    vm.wait(lambda: re.fullmatch(r"guest\n\d\d:\d\d load \d+\.\d\d", lcd.panel.text()))
+
+
+def test_menu(vm, attach):
+    lcd = attach("cfa635")
+    vm.sh(["modprobe", "evdev"])
+    menu = vm.spawn(recipe("A menu"))
+    lcd.panel.wait_lines("> Host", timeout=60)
+    for key, *lines in (("up", "> Date"), ("up", "> Kernel"), ("down", "> Date"),
+                        ("down", "> Host"), ("enter", "> Host", "guest"), ("exit",)):
+        lcd.panel.tap(key)
+        lcd.panel.wait_lines(*lines, timeout=60)
+    # evtest learns that its reader has gone when it next has something to say.
+    vm.wait(lambda: lcd.panel.tap("left") or not menu.running())
+
+
+def test_bar_graphs(vm, attach):
+    lcd = attach("cfa633")
+    run(vm, "Bar graphs")
+    lcd.panel.wait_lines("\5" * 16, "\5" * 5 + "\2", timeout=60)
+    assert lcd.panel.state()["glyphs"][1:6] == [
+        [0, *[0x1f & ~(0x1f >> width)] * 6, 0] for width in range(1, 6)]
+
+
+def test_big_digits(vm, attach):
+    lcd = attach("cfa635")
+    run(vm, "Big digits")
+    lcd.panel.wait_lines("\3\3\4 \4\1\4 \4\2\4 \1\1\4", "\4\2\2 \4\2\4   \4   \4", timeout=60)
+    stroke, none = [0x3f] * 2, [0] * 2
+    assert lcd.panel.state()["glyphs"][1:5] == [
+        stroke + none * 3, none * 3 + stroke, stroke + none * 2 + stroke, stroke * 4]
+
+
+# The debug kernel has no disk triggers. No guest has a disk, so the LEDs stay dark.
+@pytest.mark.kernels("6.1")
+def test_disk_led(vm, attach):
+    attach("cfa635")
+    run(vm, "An LED for disk activity")
+    assert "[disk-read]" in vm.read("/sys/class/leds/cfa0:green:indicator-0/trigger")
+    assert "[disk-write]" in vm.read("/sys/class/leds/cfa0:red:indicator-0/trigger")
+
+
+def test_fan_control(vm, attach):
+    lcd = attach("cfa633", sensors=1)
+    control = vm.spawn(recipe("Fan control"))
+    for celsius, power in ((20, 40), (40, 70)):
+        lcd.panel.set_temperature(0, celsius)
+        lcd.panel.wait(lambda state: state["fans"][0]["power"] == power, 60)
+    control.kill(signal.SIGTERM)
+    assert lcd.panel.state()["fans"][0]["power"] == 100
+
+
+@pytest.mark.slow
+@pytest.mark.kernels("6.1")
+@pytest.mark.allow("host_resets")
+def test_watchdog_under_systemd(boot):
+    vm = boot(ports=1)
+    driver.load(vm)
+    lcd = Attacher(vm)("cfa635")
+
+    # systemd minds a watchdog only as process 1, which it can be in a namespace.
+    vm.write("/etc/systemd/system/idle.target", "[Unit]\nDefaultDependencies=no\n")
+    parent = vm.spawn(["unshare", "--pid", "--fork", "--mount-proc", "/lib/systemd/systemd",
+                       "--unit=idle.target"]).pid
+    vm.wait(lambda: vm.exists("/run/systemd/private"), 180)
+    systemd = vm.read(f"/proc/{parent}/task/{parent}/children").strip()
+    inside = ["nsenter", "--target", systemd, "--pid", "--mount"]
+    vm.spawn([*inside, "/lib/systemd/systemd-udevd"])
+    vm.wait(lambda: not vm.sh([*inside, "udevadm", "control", "--ping"], check=False).returncode)
+
+    vm.sh([*inside, "sh", "-ec", recipe("The watchdog under systemd")], timeout=180)
+    lcd.panel.wait(lambda state: state["watchdog"]["timeout"] == 30, 180)
+    started = lcd.panel.state()["now"]
+    lcd.panel.wait(lambda state: state["now"] > started + 40, 60)
+    assert lcd.panel.counters()["host_resets"] == 0
+    vm.call("os", "kill", int(systemd), int(signal.SIGSTOP))
+    lcd.panel.wait(lambda state: state["counters"]["host_resets"] == 1, 90)
+
+
+@pytest.mark.allow("flash_writes")
+def test_settings_of_a_cfa633(vm, attach):
+    lcd = attach("cfa633", sensors=1)
+    lcd.panel.set_fan(0, 1500)
+    assert run(vm, "User flash", "settings") == "rack 7"
+    assert lcd.panel.user_flash().startswith(b"rack 7")
+    run(vm, "Messages at shutdown and reboot", "settings")
+    assert lcd.get("shutdown_message") == "Switched off\nà bientôt"
+    run(vm, "Boot state", "settings")
+    assert lcd.panel.state()["boot"]["lines"][0].rstrip() == "Starting..."
+    run(vm, "The panel as power switch", "settings")
+    assert lcd.panel.state()["boot"]["atx"] == {"functions": 0xc0, "pulse": 16, "sense": 0}
+    run(vm, "Live readouts", "settings")
+    lcd.panel.wait_lines("Case  23.4 °C", "Fan   1500 rpm", timeout=60)
+
+
+def test_settings_of_other_models(vm, attach):
+    lcd = attach("cfa631")
+    run(vm, "Key legends", "settings")
+    assert lcd.panel.state()["legends"] == [3, 2, 4, 1]
+    lcd.detach()
+    lcd = attach("cfa634")
+    run(vm, "Marquee", "settings")
+    lcd.panel.wait(lambda state: "long for" in state["lines"][0], 60)
