@@ -8,6 +8,10 @@
 
 #include "image.h"
 
+/* Half of the buffer of a CFA632 or CFA634 */
+#define CFA_STREAM_BATCH	32
+#define CFA_STREAM_MAX_COMMAND	10
+
 /* Who may send it */
 #define CFA_GUEST_ADMIN		BIT(0)	/* only an administrator */
 #define CFA_GUEST_PIN		BIT(1)	/* likewise, if the pin is taken */
@@ -82,6 +86,16 @@ struct cfa_guest_command *cfa_guest_quiet(struct cfa_guest *guest);
 bool cfa_guest_unfinished(const struct cfa_guest *guest, bool again);
 int cfa_guest_forward(struct cfa_guest *guest);
 size_t cfa_guest_reply(struct cfa_guest *guest, int result, u8 *frame);
+
+/* guest-stream.c */
+struct cfa_guest_command *cfa_guest_stream_next(struct cfa_guest *guest, const u8 **buf,
+						size_t *len);
+
+/* guest-image.c */
+void cfa_guest_image_begin(struct cfa_guest *guest);
+struct cfa_guest_command *cfa_guest_image_next(struct cfa_guest *guest, const u8 **buf,
+					       size_t *len);
+struct cfa_guest_command *cfa_guest_image_expire(struct cfa_guest *guest);
 
 /* policy.c */
 void cfa_guest_judge(const struct cfa_hw *hw, struct cfa_guest_command *command);
