@@ -5,9 +5,10 @@ obj-$(CONFIG_CRYSTALFONTZ) += crystalfontz.o
 crystalfontz-y := module.o port.o baud.o monitor.o errands.o core.o sysfs.o debugfs.o
 crystalfontz-y += $(addprefix transport/, line.o ldisc.o held.o options.o)
 crystalfontz-y += $(addprefix protocol/, frame.o link.o model.o packet.o report.o classic.o \
-			cfa835.o stream.o image.o guest.o policy.o)
+			cfa835.o stream.o image.o guest.o guest-stream.o guest-image.o policy.o)
 crystalfontz-y += $(addprefix display/, screen.o escape.o charset.o rom.o plan.o display.o \
-			flush.o witness.o overlay.o light.o settings.o chardev.o lcd.o)
+			flush.o witness.o overlay.o readout.o legends.o marquee.o light.o \
+			settings.o chardev.o lcd.o)
 crystalfontz-y += $(addprefix functions/, reports.o pins.o boards.o atx.o tty.o visit.o)
 
 crystalfontz-$(CONFIG_CRYSTALFONTZ_SERDEV)	+= transport/serdev.o
