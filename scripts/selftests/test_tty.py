@@ -68,6 +68,25 @@ def test_owns_the_glass_until_closed(vm, attach):
                    60)
 
 
+def test_readouts_legends_and_marquee_make_way(attach):
+    lcd, stream = attach("cfa631", sensors=1), attach("cfa634")
+    lcd.show("mine")
+    lcd.set("readout0", "temp1 0 1 5 C")
+    lcd.set("key_legends", "up check down cancel")
+    stream.show("mine")
+    stream.set("marquee", "0 1 20 more")
+    with Program(lcd) as program, Program(stream) as other:
+        program.ask(6)
+        program.ask(31, b"\0\1a whole row of guest")
+        lcd.panel.wait_lines("", "a whole row of guest")
+        other.send(b"\x0cguest")
+        stream.panel.wait(lambda state: state["marquee"]["row"] < 0, 60)
+        with fails(errno.EBUSY):
+            lcd.set("readout1", "temp1 0 0 5 C")
+    lcd.panel.wait(lambda state: state["legends"] and state["lines"][1].startswith(" 23.4  "), 60)
+    stream.panel.wait(lambda state: state["marquee"]["row"] == 0, 60)
+
+
 def test_reports_are_merged_and_the_rest_keeps_working(vm, attach):
     lcd = attach("cfa635", sensors=2)
     lcd.panel.set_fan(0, 3000)

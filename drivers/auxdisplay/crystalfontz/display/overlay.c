@@ -65,6 +65,24 @@ int cfa_overlay_sync(struct cfa_display *display)
 	return 0;
 }
 
+/* For a guest that has begun to draw. The flush that follows its leave brings them back. */
+void cfa_overlay_withdraw(struct cfa_display *display)
+{
+	const struct cfa_overlay *overlay = &display->overlay;
+	struct cfa_hw *hw = &display->panel->hw;
+	unsigned int i;
+
+	mutex_lock(&display->glass_lock);
+	for (i = 0; i < hw->model->readouts; i++)
+		if (overlay->readouts[i].kind != CFA_READOUT_OFF)
+			cfa_hw_readout(hw, i, &(struct cfa_readout) {});
+	if (overlay->legends.on)
+		cfa_hw_legends(hw, &(struct cfa_legends) {});
+	if (overlay->marquee.step)
+		cfa_hw_marquee(hw, &(struct cfa_marquee) {});
+	mutex_unlock(&display->glass_lock);
+}
+
 /* Takes the glass lock for a change, unless somebody else has the glass. */
 int cfa_overlay_begin(struct cfa_display *display)
 {

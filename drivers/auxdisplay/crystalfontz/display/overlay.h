@@ -5,6 +5,7 @@
 #include "display.h"
 
 /* overlay.c */
+void cfa_overlay_withdraw(struct cfa_display *display);
 int cfa_overlay_begin(struct cfa_display *display);
 void cfa_overlay_end(struct cfa_display *display, int ret);
 

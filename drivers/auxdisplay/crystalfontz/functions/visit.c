@@ -5,7 +5,7 @@
 #include <linux/capability.h>
 #include <linux/slab.h>
 
-#include "../display/display.h"
+#include "../display/overlay.h"
 #include "../port.h"
 #include "hwmon.h"
 #include "pins.h"
@@ -58,6 +58,8 @@ static int cfa_visit_forward(struct cfa_visit *visit, const struct cfa_guest_com
 
 	if (command->flags & CFA_GUEST_DRAWS)
 		cfa_display_yield(panel->display);
+	if (command->flags & ~visit->touched & CFA_GUEST_DRAWS)
+		cfa_overlay_withdraw(panel->display);
 
 	visit->touched |= command->flags;
 	ret = cfa_guest_forward(visit->guest);
