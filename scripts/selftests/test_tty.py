@@ -142,6 +142,27 @@ def test_speed_does_not_move_the_line(attach):
             assert state["interface_flags"] == before["interface_flags"]
 
 
+def test_reboot_is_followed_by_a_restore(vm, attach):
+    lcd = attach("cfa633")
+    lcd.show("mine")
+    lcd.set("contrast", 20)
+    vm.write(f"{hwmon(vm)}/pwm2", 102)
+    dog = watchdog(lcd)
+    with Program(lcd, admin=False) as program:
+        # What comes straight after must neither be lost nor be undone by the restore.
+        program.send(packet(5, REBOOT) + packet(13, [31]) + packet(31, b"\0\0again"))
+        assert [program.reply()[0] for _ in range(3)] == [REPLY | 5, REPLY | 13, REPLY | 31]
+        lcd.panel.wait(lambda state: state["watchdog"]["timeout"] and
+                       state["fans"][1]["power"] == 40, 60)
+        state = lcd.panel.state()
+        assert (state["counters"]["reboots"], state["baud"], state["contrast"]) == (1, 115200, 31)
+        assert state["lines"][0].startswith("again")
+    dog.write("V")
+    dog.close()
+    lcd.panel.wait_lines("mine", timeout=60)
+    lcd.panel.wait(lambda state: state["contrast"] == 20, 60)
+
+
 def test_silent_reset_shows_in_the_report_masks(vm, attach):
     lcd = attach("cfa635", sensors=1)
     with Program(lcd) as program:
@@ -271,6 +292,28 @@ def test_image_passes_as_one_unit(vm, attach):
         assert program.ask(0, b"next") == b"next"
         assert lcd.panel.count(40) == images
     assert lcd.panel.counters()["stream_timeouts"] == 0
+
+
+def test_byte_stream(vm, attach):
+    lcd = attach("cfa634")
+    lcd.show("mine")
+    lcd.set("contrast", 40)
+    with Program(lcd, admin=False) as program:
+        # A save of the boot screen, and then a glyph that stops halfway
+        program.send(b"\x0c\x0f\x21\x09\x05\x11\x02\x01guest\x19\x00\x01\x02")
+        lcd.panel.wait_lines("", "  guest", timeout=60)
+        assert lcd.panel.state()["contrast"] == 33
+        vm.write(f"/sys/class/backlight/{lcd.name}/brightness", 12)
+        lcd.panel.wait(lambda state: state["backlight"] == 12, 60)
+        program.send(b"\x03\x04\x05\x06\x07\x08\x80")
+        lcd.panel.wait_lines("", "  guest\x00", timeout=60)
+        assert lcd.panel.state()["glyphs"][0] == list(range(1, 9))
+        program.send(b"\x1a\x1a\x0crebooted")
+        lcd.panel.wait_lines("rebooted", timeout=60)
+        state = lcd.panel.state()
+        assert (state["counters"]["reboots"], state["backlight"]) == (1, 12)
+    lcd.panel.wait_lines("mine", timeout=60)
+    lcd.panel.wait(lambda state: state["contrast"] == 40, 60)
 
 
 @pytest.mark.kernels("6.1", "6.12", "debug")

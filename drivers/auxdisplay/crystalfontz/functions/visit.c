@@ -51,6 +51,20 @@ static bool cfa_visit_panel_back(struct cfa_visit *visit)
 		cfa_link_state(visit->panel->hw.link) == CFA_LINK_UP);
 }
 
+/* A program waits for a reboot as long as it takes on a port of its own, and no longer. */
+static void cfa_visit_await_panel(struct cfa_visit *visit)
+{
+	struct cfa_panel *panel = visit->panel;
+
+	wait_event_timeout(panel->wait, cfa_visit_panel_back(visit),
+			   msecs_to_jiffies(CFA_RETURN_MS));
+	visit->rebooting = false;
+
+	/* Restored any later, these would undo the guest's next commands. */
+	flush_delayed_work(&panel->units[CFA_FN_LIGHT].work);
+	flush_delayed_work(&panel->units[CFA_FN_LEDS].work);
+}
+
 static int cfa_visit_forward(struct cfa_visit *visit, const struct cfa_guest_command *command)
 {
 	struct cfa_panel *panel = visit->panel;
@@ -69,7 +83,10 @@ static int cfa_visit_forward(struct cfa_visit *visit, const struct cfa_guest_com
 
 	/* Even without a reply it may have heard. */
 	if ((command->flags & CFA_GUEST_RESETS) && (!ret || ret == -ETIMEDOUT)) {
-		cfa_port_lose(panel->port);
+		if (cfa_has(&panel->hw, CFA_HAS_PACKETS))
+			cfa_port_lose(panel->port);
+		else
+			cfa_panel_restore(panel);
 		visit->rebooting = true;
 	}
 
@@ -88,11 +105,8 @@ int cfa_visit_serve(struct cfa_visit *visit, struct cfa_guest_command *command)
 	if (!cfa_visit_may(visit, command))
 		return -EPERM;
 
-	/* A program waits for a reboot as long as it takes on a port of its own, and no longer. */
 	if (visit->rebooting)
-		wait_event_timeout(panel->wait, cfa_visit_panel_back(visit),
-				   msecs_to_jiffies(CFA_RETURN_MS));
-	visit->rebooting = false;
+		cfa_visit_await_panel(visit);
 
 	switch (command->action) {
 	case CFA_GUEST_FORWARD:

@@ -70,6 +70,7 @@ static bool cfa_stream_batch(struct cfa_guest *guest)
 				command->flags |= CFA_GUEST_ADMIN;
 		} else if (slow) {
 			req->extra_ms = CFA_STREAM_REBOOT_MS;
+			command->flags |= CFA_GUEST_RESETS;
 		}
 		if (slow)
 			break;
