@@ -218,6 +218,17 @@ def test_harmful_commands_are_refused(attach, model, options, commands):
     assert not heard & {(code, bytes(data)) for code, data in commands}
 
 
+def test_command_inside_a_payload_needs_privilege(attach):
+    lcd = attach("cfa635")
+    nested = packet(29, [0])
+    with Program(lcd, admin=False) as program:
+        assert program.refused(0, nested)
+        assert program.refused(31, b"\0\0" + nested)
+    assert nested not in lcd.panel.received()
+    with Program(lcd) as program:
+        assert program.ask(0, nested) == nested
+
+
 @pytest.mark.allow("flash_writes", "host_resets")
 def test_administrator_may(attach):
     lcd = attach("cfa633")

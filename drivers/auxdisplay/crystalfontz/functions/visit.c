@@ -36,12 +36,14 @@ static bool cfa_visit_may(struct cfa_visit *visit, const struct cfa_guest_comman
 {
 	if (READ_ONCE(visit->admin))
 		return true;
+	if (command->flags & CFA_GUEST_ADMIN)
+		return false;
 	if (command->flags & CFA_GUEST_PIN)
 		return !cfa_pin_taken(visit->panel, command->bank, command->pin);
 	if (command->flags & CFA_GUEST_FANS)
 		return !cfa_fans_taken(visit->panel, command->board);
 
-	return !(command->flags & CFA_GUEST_ADMIN);
+	return true;
 }
 
 static bool cfa_visit_panel_back(struct cfa_visit *visit)

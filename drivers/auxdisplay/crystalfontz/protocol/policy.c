@@ -146,6 +146,15 @@ static const struct cfa_rule *cfa_policy_find(const struct cfa_hw *hw,
 	return &otherwise;
 }
 
+/* A panel that gets a damaged header searches the rest for a command, which nobody has judged. */
+static bool cfa_policy_smuggles(const struct cfa_hw *hw, const struct cfa_packet *packet)
+{
+	u8 frame[CFA_MAX_FRAME];
+	size_t len = cfa_frame_encode(packet, frame) - 1;
+
+	return !hw->link->transport->native_usb && cfa_frame_find_command(frame + 1, len) < len;
+}
+
 /* Fills in all of @command that follows from its packet. */
 void cfa_guest_judge(const struct cfa_hw *hw, struct cfa_guest_command *command)
 {
@@ -163,6 +172,9 @@ void cfa_guest_judge(const struct cfa_hw *hw, struct cfa_guest_command *command)
 		command->action = CFA_GUEST_IGNORE;
 		command->flags = OPEN;
 	}
+
+	if (cfa_policy_smuggles(hw, packet))
+		command->flags |= ADMIN;
 
 	if (rule->flags & (PIN | FANS)) {
 		command->board = board ? data[1] : 0;
