@@ -17,7 +17,6 @@
 #define CFA_TTY_CHUNK		256
 /* A pause of this length ends a packet that is unfinished. */
 #define CFA_TTY_QUIET_MS	50
-#define CFA_TTY_CLOSE_MS	5000
 
 /**
  * struct cfa_tty - one minor. A hung-up tty can stay open after its panel has
@@ -293,7 +292,6 @@ static struct cfa_tty *cfa_tty_create(void)
 	tty_port_init(&tty->port);
 	tty->port.ops = &cfa_tty_port_ops;
 	tty->port.close_delay = 0;
-	tty->port.closing_wait = msecs_to_jiffies(CFA_TTY_CLOSE_MS);
 	mutex_init(&tty->lock);
 	spin_lock_init(&tty->io_lock);
 	INIT_KFIFO(tty->fifo);
