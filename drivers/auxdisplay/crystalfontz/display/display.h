@@ -42,6 +42,7 @@ struct cfa_witness {
  * struct cfa_overlay - what the panel draws by itself
  * @readouts: live readings, by slot
  * @sensors: for each, the N of its tempN or fanN in hwmon
+ * @roms: and a thermometer's id, since its slot can change
  * @legends: key legends
  * @marquee: a row that scrolls
  * @marquee_text: its hidden part, as the user wrote it
@@ -50,6 +51,7 @@ struct cfa_witness {
 struct cfa_overlay {
 	struct cfa_readout readouts[CFA_MAX_READOUTS];
 	u8 sensors[CFA_MAX_READOUTS];
+	u8 roms[CFA_MAX_READOUTS][CFA_ROM_ID_LEN];
 	struct cfa_legends legends;
 	struct cfa_marquee marquee;
 	char marquee_text[CFA_MARQUEE_CELLS * CFA_UTF8_MAX + 1];
