@@ -217,6 +217,19 @@ def test_rescan_finds_new_sensors(vm, attach, model, options):
     lcd.panel.wait_lines("kept", timeout=60)
 
 
+def test_readout_follows_its_sensor_to_another_slot(attach):
+    lcd = attach.prepare("cfa533")
+    other = lcd.panel.add_sensor(family=0x01)
+    lcd.panel.add_sensor(31, search=True)
+    lcd.attach().wait_online()
+    lcd.show("")
+    lcd.set("readout0", "temp1 0 0 3 C")
+    assert lcd.panel.state()["readouts"][0]["index"] == 1
+    lcd.panel.remove_sensor(other)
+    lcd.set("rescan", 1)
+    lcd.panel.wait_lines(" 31", timeout=60)
+
+
 def test_wrap_scroll_and_screen(vm, attach):
     lcd = attach("cfa633")
     assert (lcd.get("wrap"), lcd.get("scroll")) == ("0", "0")

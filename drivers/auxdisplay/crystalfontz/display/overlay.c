@@ -53,7 +53,7 @@ int cfa_overlay_sync(struct cfa_display *display)
 		return 0;
 
 	for (i = 0; i < hw->model->readouts && !cfa_line_error(ret); i++)
-		ret = cfa_hw_readout(hw, i, &overlay->readouts[i]);
+		ret = cfa_readout_restore(display, i);
 	if (!cfa_line_error(ret) && cfa_has(hw, CFA_HAS_LEGENDS))
 		ret = cfa_hw_legends(hw, &overlay->legends);
 	if (!cfa_line_error(ret) && overlay->marquee.step)

@@ -10,6 +10,7 @@ int cfa_overlay_begin(struct cfa_display *display);
 void cfa_overlay_end(struct cfa_display *display, int ret);
 
 /* readout.c */
+int cfa_readout_restore(struct cfa_display *display, unsigned int index);
 extern struct device_attribute cfa_readout_attrs[CFA_MAX_READOUTS];
 
 /* legends.c */

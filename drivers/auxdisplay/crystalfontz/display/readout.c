@@ -10,9 +10,8 @@
 #define CFA_MAX_PULSES		32
 
 /* hwmon numbers the thermometers from 1, in the order of their slots. */
-static int cfa_readout_find_slot(struct cfa_hw *hw, unsigned int sensor)
+static int cfa_readout_find_slot(struct cfa_hw *hw, unsigned int sensor, u8 *rom)
 {
-	u8 rom[CFA_ROM_ID_LEN];
 	unsigned int slot;
 	int ret;
 
@@ -25,6 +24,40 @@ static int cfa_readout_find_slot(struct cfa_hw *hw, unsigned int sensor)
 	}
 
 	return -ENXIO;
+}
+
+static int cfa_readout_follow(struct cfa_hw *hw, const u8 *wanted, struct cfa_readout *readout)
+{
+	u8 rom[CFA_ROM_ID_LEN];
+	int ret;
+
+	for (readout->source = 0; readout->source < hw->ops->slots; readout->source++) {
+		ret = hw->ops->read_rom(hw, 0, readout->source, rom);
+		if (ret || !memcmp(rom, wanted, sizeof(rom)))
+			return ret;
+	}
+
+	return -ENXIO;
+}
+
+/*
+ * With the glass lock held. Each boot hands the slots out afresh, and no reading
+ * is better than another thermometer's.
+ */
+int cfa_readout_restore(struct cfa_display *display, unsigned int index)
+{
+	struct cfa_readout readout = display->overlay.readouts[index];
+	struct cfa_hw *hw = &display->panel->hw;
+	int ret = 0;
+
+	if (readout.kind == CFA_READOUT_TEMP)
+		ret = cfa_readout_follow(hw, display->overlay.roms[index], &readout);
+	if (cfa_line_error(ret))
+		return ret;
+	if (ret)
+		readout.kind = CFA_READOUT_OFF;
+
+	return cfa_hw_readout(hw, index, &readout);
 }
 
 /* Leaves the N of "tempN" or "fanN" in the readout's source. */
@@ -98,6 +131,7 @@ static ssize_t cfa_readout_store(struct device *dev, struct device_attribute *at
 	unsigned int index = cfa_readout_index(&attr->attr), source;
 	struct cfa_display *display = panel->display;
 	struct cfa_readout readout = {};
+	u8 rom[CFA_ROM_ID_LEN] = {};
 	int ret;
 
 	ret = cfa_readout_parse(&panel->hw, buf, &readout);
@@ -105,7 +139,7 @@ static ssize_t cfa_readout_store(struct device *dev, struct device_attribute *at
 		return ret;
 
 	source = readout.source;
-	ret = readout.kind == CFA_READOUT_TEMP ? cfa_readout_find_slot(&panel->hw, source) :
+	ret = readout.kind == CFA_READOUT_TEMP ? cfa_readout_find_slot(&panel->hw, source, rom) :
 						 (u8)(source - 1);
 	if (ret < 0)
 		return ret;
@@ -119,6 +153,7 @@ static ssize_t cfa_readout_store(struct device *dev, struct device_attribute *at
 	if (!ret) {
 		display->overlay.readouts[index] = readout;
 		display->overlay.sensors[index] = source;
+		memcpy(display->overlay.roms[index], rom, sizeof(rom));
 	}
 	cfa_overlay_end(display, ret);
 
