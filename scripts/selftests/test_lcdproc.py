@@ -52,7 +52,8 @@ class Lcdd:
         self.process = vm.spawn(["LCDd", "-c", "/run/LCDd.conf"])
         self.heard = b""
         self.client = File(vm, vm.wait(lambda: self._connect(vm)))
-        self.send("hello", "screen_add s", "screen_set s -priority foreground",
+        self.send("hello", "client_set -name test",
+                  "screen_add s", "screen_set s -priority foreground",
                   "widget_add s a string", 'widget_set s a 1 1 "$5 @ LCDd"',
                   "widget_add s b string", 'widget_set s b 3 2 "second row"')
 
@@ -126,7 +127,8 @@ def test_lcdd_menu_and_leds_beside_the_driver(vm, attach):
     assert lcd.panel.text() == "next"
 
 
-@pytest.mark.parametrize("model", ["cfa635", "cfa633", "cfa634"])
+@pytest.mark.parametrize("model", ["cfa635", "cfa634",
+                                   pytest.param("cfa633", marks=pytest.mark.slow)])
 def test_lcd4linux(vm, attach, model):
     lcd = attach(model, **({} if model == "cfa634" else {"sensors": 1}))
     lcd.show("before")
