@@ -141,7 +141,7 @@ def go_down(boot, command):
 def check_restart(boot):
     vm, (switch, *others, quiet) = go_down(boot, REBOOT)
     vm.wait_reset()
-    assert switch.counters()["host_resets"] == 1
+    assert (switch.counters()["host_resets"], switch.counters()["power_pulses"]) == (1, 0)
     assert ["Rebooting".ljust(16), " " * 16] in [frame["lines"] for frame in switch.frames()]
     assert [panel.text() for panel in (*others, quiet)] == ["Rebooting", "Rebooting", "load 0.42"]
     assert others[0].count(5) == quiet.count(5) == 0

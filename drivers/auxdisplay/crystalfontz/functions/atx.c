@@ -14,8 +14,7 @@
 /* Longer than the longest pulse */
 #define CFA_HOST_OFF_MS		10000
 #define CFA_HOST_RESET_MS	3000
-
-enum { CFA_RESTART_HANDLER, CFA_OFF_HANDLER, CFA_OFF_WAITER, CFA_HANDLERS };
+#define CFA_HANDLERS		3
 
 /**
  * struct cfa_switch - the function's state
@@ -196,19 +195,26 @@ static ssize_t host_store(struct device *dev, struct device_attribute *attr, con
 }
 
 /* The final handlers may run with interrupts off, where no serial port works; these can sleep. */
-static int cfa_atx_sys_off(struct sys_off_data *data)
+static int cfa_atx_sys_off(struct cfa_panel *panel, enum cfa_restart what, unsigned int wait_ms)
 {
-	struct cfa_panel *panel = data->cb_data;
-	bool reset = data->mode == SYS_OFF_MODE_RESTART_PREPARE;
-	int ret;
+	int ret = panel->hw.ops->restart(&panel->hw, what);
 
-	ret = panel->hw.ops->restart(&panel->hw, reset ? CFA_RESTART_HOST : CFA_RESTART_HOST_OFF);
 	if (ret && ret != -ETIMEDOUT)
 		dev_err(&panel->dev, "cannot switch the host: %pe\n", ERR_PTR(ret));
 	else
-		msleep(reset ? CFA_HOST_RESET_MS : CFA_HOST_OFF_MS);
+		msleep(wait_ms);
 
 	return NOTIFY_DONE;
+}
+
+static int cfa_atx_restart(struct sys_off_data *data)
+{
+	return cfa_atx_sys_off(data->cb_data, CFA_RESTART_HOST, CFA_HOST_RESET_MS);
+}
+
+static int cfa_atx_power_off(struct sys_off_data *data)
+{
+	return cfa_atx_sys_off(data->cb_data, CFA_RESTART_HOST_OFF, CFA_HOST_OFF_MS);
 }
 
 /* Without a final handler the kernel would halt instead, and not call the one above. */
@@ -216,6 +222,15 @@ static int cfa_atx_can_power_off(struct sys_off_data *data)
 {
 	return NOTIFY_DONE;
 }
+
+static const struct {
+	enum sys_off_mode mode;
+	int (*callback)(struct sys_off_data *data);
+} cfa_atx_handlers[CFA_HANDLERS] = {
+	{ SYS_OFF_MODE_RESTART_PREPARE, cfa_atx_restart },
+	{ SYS_OFF_MODE_POWER_OFF_PREPARE, cfa_atx_power_off },
+	{ SYS_OFF_MODE_POWER_OFF, cfa_atx_can_power_off },
+};
 
 static void cfa_atx_drop_handlers(void *data)
 {
@@ -231,11 +246,6 @@ static void cfa_atx_drop_handlers(void *data)
 
 static int cfa_atx_add_handlers(struct cfa_switch *sw)
 {
-	static const enum sys_off_mode modes[CFA_HANDLERS] = {
-		[CFA_RESTART_HANDLER] = SYS_OFF_MODE_RESTART_PREPARE,
-		[CFA_OFF_HANDLER] = SYS_OFF_MODE_POWER_OFF_PREPARE,
-		[CFA_OFF_WAITER] = SYS_OFF_MODE_POWER_OFF,
-	};
 	struct sys_off_handler *handler;
 	unsigned int i;
 	int ret;
@@ -247,10 +257,8 @@ static int cfa_atx_add_handlers(struct cfa_switch *sw)
 
 	for (i = 0; i < CFA_HANDLERS; i++) {
 		/* The one priority that several panels can have at once */
-		handler = register_sys_off_handler(modes[i], SYS_OFF_PRIO_DEFAULT,
-						   i == CFA_OFF_WAITER ? cfa_atx_can_power_off :
-									 cfa_atx_sys_off,
-						   sw->panel);
+		handler = register_sys_off_handler(cfa_atx_handlers[i].mode, SYS_OFF_PRIO_DEFAULT,
+						   cfa_atx_handlers[i].callback, sw->panel);
 		if (IS_ERR(handler)) {
 			cfa_atx_drop_handlers(sw);
 			return PTR_ERR(handler);
