@@ -23,6 +23,23 @@ static int (*const cfa_checks[CFA_CHECKS])(struct cfa_panel *panel) = {
 
 static const u8 cfa_rota[] = { 0, 1, 0, 2, 0, 3 };
 
+/* A panel that is swapped quickly enough never misses a reply. */
+static void cfa_monitor_strike(struct cfa_port *port, int err, bool first)
+{
+	struct cfa_panel *panel = port->panel;
+	struct cfa_version version;
+	int ret;
+
+	ret = cfa_hw_identify(&port->link, &version);
+	if (ret == -EPROTO || (!ret && !cfa_port_has(port, &version))) {
+		cfa_port_lose(port);
+	} else if (err == -ESTALE) {
+		if (first)
+			dev_info_ratelimited(&panel->dev, "it has lost its state; restoring\n");
+		cfa_panel_restore(panel);
+	}
+}
+
 /* Returns the pause before the next beat. */
 unsigned int cfa_monitor_beat(struct cfa_port *port)
 {
@@ -41,10 +58,9 @@ unsigned int cfa_monitor_beat(struct cfa_port *port)
 
 	if (!ret) {
 		port->strikes[check] = 0;
-	} else if (ret == -ESTALE && port->strikes[check] < CFA_MAX_STRIKES) {
-		if (!port->strikes[check]++)
-			dev_info_ratelimited(&panel->dev, "it has lost its state; restoring\n");
-		cfa_panel_restore(panel);
+	} else if (ret != -ENODATA && !cfa_line_error(ret) &&
+		   port->strikes[check] < CFA_MAX_STRIKES) {
+		cfa_monitor_strike(port, ret, !port->strikes[check]++);
 	}
 
 	return CFA_BEAT_MS;

@@ -7,6 +7,7 @@
 
 #include <linux/debugfs.h>
 #include <linux/delay.h>
+#include <linux/iopoll.h>
 #include <linux/reboot.h>
 #include <linux/slab.h>
 #include <linux/sysfs.h>
@@ -45,6 +46,12 @@ void cfa_port_lose(struct cfa_port *port)
 	WRITE_ONCE(port->expected, true);
 	cfa_link_set_state(&port->link, CFA_LINK_DOWN);
 	cfa_port_kick(port, 0);
+}
+
+/* Whether @version is that of the port's panel, as far as anything tells */
+bool cfa_port_has(const struct cfa_port *port, const struct cfa_version *version)
+{
+	return !memcmp(version, &port->panel->hw.version, sizeof(*version));
 }
 
 static void cfa_port_set_panel(struct cfa_port *port, struct cfa_panel *panel)
@@ -114,7 +121,7 @@ static int cfa_port_connect(struct cfa_port *port, const struct cfa_version *ver
 	struct cfa_panel *panel = port->panel;
 	int ret;
 
-	if (panel && memcmp(version, &panel->hw.version, sizeof(*version))) {
+	if (panel && !cfa_port_has(port, version)) {
 		dev_info(&panel->dev, "another panel has taken its place\n");
 		cfa_port_set_panel(port, NULL);
 		panel = NULL;
@@ -222,8 +229,7 @@ int cfa_port_await(struct cfa_port *port)
 
 	while (!cfa_port_overdue(port) && !READ_ONCE(port->stopping)) {
 		/* Replacing the panel must wait until the caller has let go of it. */
-		if (!cfa_port_identify(port, &version) &&
-		    !memcmp(&version, &port->panel->hw.version, sizeof(version)) &&
+		if (!cfa_port_identify(port, &version) && cfa_port_has(port, &version) &&
 		    !cfa_port_connect(port, &version))
 			return 0;
 		msleep(CFA_EAGER_PAUSE_MS);
@@ -274,18 +280,23 @@ static void cfa_port_work(struct work_struct *work)
 	cfa_port_kick(port, pause);
 }
 
-/* Only the first caller has anything to say. */
-static void cfa_port_goodbye(struct cfa_port *port, enum cfa_leave why)
+/* The work is not queued again. Returns false if that was so already. */
+static bool cfa_port_retire(struct cfa_port *port)
 {
-	bool said;
+	bool first;
 
 	spin_lock(&port->lock);
-	said = port->stopping;
+	first = !port->stopping;
 	WRITE_ONCE(port->stopping, true);
 	spin_unlock(&port->lock);
-	cancel_delayed_work_sync(&port->work);
 
-	if (said || cfa_link_state(&port->link) == CFA_LINK_DEAD)
+	return first;
+}
+
+/* The work has ended. */
+static void cfa_port_goodbye(struct cfa_port *port, enum cfa_leave why)
+{
+	if (cfa_link_state(&port->link) == CFA_LINK_DEAD)
 		return;
 
 	if (port->panel)
@@ -297,11 +308,26 @@ static void cfa_port_goodbye(struct cfa_port *port, enum cfa_leave why)
 	}
 }
 
-/* The link stays up, since the panel may yet be asked to switch the host off. */
+/*
+ * The link stays up, since the panel may yet be asked to switch the host off.
+ *
+ * The wait for the work is bounded, because the work may be registering a
+ * device that has a reboot notifier of its own, and so be waiting for this one.
+ */
 static int cfa_port_reboot(struct notifier_block *nb, unsigned long action, void *command)
 {
-	cfa_port_goodbye(container_of(nb, struct cfa_port, reboot),
-			 action == SYS_RESTART ? CFA_LEAVE_REBOOT : CFA_LEAVE_POWER_OFF);
+	struct cfa_port *port = container_of(nb, struct cfa_port, reboot);
+	unsigned int busy;
+
+	if (!cfa_port_retire(port))
+		return NOTIFY_DONE;
+
+	cancel_delayed_work(&port->work);
+	if (!read_poll_timeout(work_busy, busy, !busy, 10 * USEC_PER_MSEC,
+			       CFA_BOOT_MS * USEC_PER_MSEC, false, &port->work.work))
+		cfa_port_goodbye(port, action == SYS_RESTART ? CFA_LEAVE_REBOOT :
+							       CFA_LEAVE_POWER_OFF);
+
 	return NOTIFY_DONE;
 }
 
@@ -358,11 +384,17 @@ void cfa_port_abandon(struct cfa_port *port)
  */
 void cfa_port_stop(struct cfa_port *port)
 {
+	bool first;
+
 	if (list_empty(&port->node))
 		return;
 
 	unregister_reboot_notifier(&port->reboot);
-	cfa_port_goodbye(port, CFA_LEAVE_DETACH);
+	first = cfa_port_retire(port);
+	cancel_delayed_work_sync(&port->work);
+	if (first)
+		cfa_port_goodbye(port, CFA_LEAVE_DETACH);
+
 	cfa_link_set_state(&port->link, CFA_LINK_DEAD);
 	cfa_port_set_panel(port, NULL);
 	cfa_port_release_lcd(port);
