@@ -9,7 +9,7 @@ JOBS ?= 3
 
 export PYTHONDONTWRITEBYTECODE = 1
 
-.PHONY: modules install uninstall deb demo deps lint test clean help
+.PHONY: modules install uninstall deb demo deps lint test bench fuzz soak clean help
 
 modules: ## Build crystalfontz.ko for the running kernel, or for KDIR=
 	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR):" \
@@ -39,6 +39,15 @@ test: lint ## Lint, then run KUnit and the end-to-end tests in QEMU; ARGS= goes 
 	@scripts/vm/build-program.sh emulator >/dev/null
 	@for kernel in 6.1 6.12 debug; do scripts/vm/build-module.sh $$kernel >/dev/null || exit; done
 	@$(PYTHON) -m pytest scripts/selftests -n $(JOBS) --dist loadgroup -m 'not slow' $(ARGS)
+
+bench: deps ## Compare the driver with a bare loop, LCDd and lcd4linux; ARGS=--help
+	@PYTHONPATH=scripts/selftests $(PYTHON) scripts/bench/bench.py $(ARGS)
+
+fuzz: deps ## Fuzz each of the driver's parsers for SECONDS=
+	@$(MAKE) -s -C scripts/fuzz run SECONDS=$(or $(SECONDS),60)
+
+soak: deps ## Keep 8 panels busy for MINUTES= on the debug kernel, with faults and detaches
+	@CFA_SOAK_MINUTES=$(or $(MINUTES),20) $(PYTHON) -m pytest scripts/selftests/test_soak.py -s
 
 clean: ## Remove what was built here; the cached kernels stay
 	rm -rf build Module.symvers modules.order

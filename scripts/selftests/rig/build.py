@@ -43,9 +43,14 @@ def rig_module(kernel_name: str, name: str) -> Path:
     return directory / f"{name}.ko"
 
 
+def program(name: str) -> Path:
+    """The directory in which scripts/NAME is built."""
+    return _run("build-program.sh", name)
+
+
 def emulator() -> Path:
-    return _run("build-program.sh", "emulator") / "cfa-emulator"
+    return program("emulator") / "cfa-emulator"
 
 
 def cfactl() -> Path:
-    return _run("build-program.sh", "cfactl") / "cfactl"
+    return program("cfactl") / "cfactl"

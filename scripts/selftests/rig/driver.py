@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import errno
+import os
 from typing import Literal
 
 from .guest import PATIENCE, Process, wait
@@ -68,6 +69,11 @@ class Attached:
     def show(self, text: str | bytes) -> None:
         """Write to the text node, and return once the glass shows it."""
         self.vm.write(self.dev, text, sync=True)
+
+    def node(self, pattern: str) -> str:
+        """The node in /dev of the one device below this panel whose name matches."""
+        [device] = self.vm.glob(f"{self.sysfs}/{pattern}")
+        return f"/dev/{os.path.basename(device)}"
 
     def attach(self, how: How = "sysfs", arguments: str = "") -> Attached:
         """Hand the tty to the driver, without waiting. `arguments` follow the tty's name."""
