@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Compare the driver with a bare loop, LCDd and lcd4linux, in one guest and one run."""
+
+import argparse
+import statistics
+from collections.abc import Callable, Sequence
+
+from contenders import BARE, DRIVER, LCD4LINUX, LCDD, LCDD_TUNED, Contender
+from measure import Bench
+from rig import build, driver, pictures
+from rig.vm import Vm
+
+EVERYONE = (BARE, DRIVER, LCDD, LCDD_TUNED, LCD4LINUX)
+MODELS = ("cfa533", "cfa631", "cfa633", "cfa633-old", "cfa635", "xes635", "cfa735", "cfa835")
+
+
+def spread(values: Sequence[float], form: str) -> str:
+    return f"{statistics.median(values):{form}} ({min(values):{form}} to {max(values):{form}})"
+
+
+def compare(title: str, contenders: Sequence[Contender], measure: Callable[[Contender], float],
+            rounds: int, ratio: bool = True) -> None:
+    """They take turns, and each is set against the first one's result in the same round."""
+    results = [[measure(who) for who in contenders] for _ in range(rounds)]
+    print(f"\n{title}")
+    for index, who in enumerate(contenders):
+        line = f"  {who.label:20}{spread([result[index] for result in results], '.2f'):28}"
+        if index and ratio:
+            line += "ratio " + spread([result[index] / result[0] for result in results], ".3f")
+        elif index:
+            line += "more by " + spread([result[index] - result[0] for result in results], ".2f")
+        print(line.rstrip(), flush=True)
+
+
+def text(bench: Bench, rounds: int) -> None:
+    compare("Full frames a second, CFA635", EVERYONE,
+            lambda who: bench.frames(who, bench.panel()), rounds)
+    compare("Milliseconds from a changed field to the glass", EVERYONE, bench.field, rounds, False)
+    compare("Milliseconds from a key to its program", EVERYONE[:-1], bench.key, rounds, False)
+
+
+def links(bench: Bench, rounds: int) -> None:
+    compare("Full frames a second, CFA635 behind an FTDI chip", (BARE, DRIVER),
+            bench.frames_over_ftdi, rounds)
+    compare("Full frames a second, CFA633 as it leaves the factory",
+            (BARE, DRIVER, LCDD_TUNED, LCD4LINUX),
+            lambda who: bench.frames(who, bench.panel("cfa633")), rounds)
+    print("\nCommands a second while idle")
+    for who in EVERYONE[1:]:
+        print(f"  {who.label:20}{bench.idle(who):.1f}", flush=True)
+
+
+def graphics(bench: Bench, rounds: int) -> None:
+    boards = [pictures.dashboard(tick) for tick in range(4)]
+    photographs = [pictures.photograph(seed) for seed in range(3)]
+    compare("Dashboard frames a second, CFA835", (BARE, DRIVER),
+            lambda who: bench.pictures(who, boards), rounds)
+    compare("Photographs a second", (BARE, DRIVER),
+            lambda who: bench.pictures(who, photographs), rounds)
+
+    dotted = bytearray(boards[0])
+    for pixel in (0, 4000, 9000, len(dotted) - 1):
+        dotted[pixel] ^= 0x80
+    updates = [bench.picture_bytes(old, new) for old, new in zip(boards, boards[1:])]
+    print(f"\nBytes on the wire, both ways; a raw frame is {len(dotted)}")
+    print(f"  four pixels, apart  {bench.picture_bytes(boards[0], bytes(dotted)):.0f}")
+    print(f"  dashboard update    {spread(updates, '.0f')}", flush=True)
+
+
+def faults(bench: Bench, rounds: int) -> None:
+    print("\nSeconds from a silent reset until the text is back")
+    for model in MODELS:
+        print(f"  {model:20}{spread([bench.reset(model) for _ in range(rounds)], '.2f')}",
+              flush=True)
+    print("\nSeconds until the slowest of 40 frames is right")
+    print(f"  5% lost each way    {spread([bench.lossy(5, n + 1) for n in range(rounds)], '.2f')}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (text, links, graphics, faults)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kernel", choices=build.KERNELS, default="6.12")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--only", choices=parts, action="append")
+    arguments = parser.parse_args()
+
+    with Vm(arguments.kernel, ports=2) as vm:
+        driver.load(vm)
+        vm.sh("modprobe evdev")
+        print(f"Emulated panels, Linux {vm.read('/proc/sys/kernel/osrelease')} in QEMU. "
+              f"Median (least to most) of {arguments.rounds} rounds.")
+        for name in arguments.only or parts:
+            parts[name](Bench(vm), arguments.rounds)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The ways to drive a panel that are compared, and how each is started."""
+
+import contextlib
+import sysconfig
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ContextManager
+
+from rig import keypad
+from rig.driver import Attached
+
+LCDD_PORT = "13666"
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`start` has it running for a job, and gives the probe's target, or "" for no probe."""
+
+    label: str
+    probe_name: str
+    start: Callable[[Attached, str], ContextManager[str]]
+
+
+@contextlib.contextmanager
+def _bare(lcd: Attached, job: str) -> Iterator[str]:
+    yield f"/dev/{lcd.tty}"
+
+
+@contextlib.contextmanager
+def _driver(lcd: Attached, job: str) -> Iterator[str]:
+    lcd.attach().wait_online().show("\f")
+    if job == "pictures":
+        lcd.set("mode", "graphics")
+        yield lcd.node("fb*")
+    else:
+        yield keypad.node(lcd) if job == "keys" else lcd.dev
+    lcd.detach()
+
+
+def _lcdd(frame_us: int) -> Callable[[Attached, str], ContextManager[str]]:
+    @contextlib.contextmanager
+    def start(lcd: Attached, job: str) -> Iterator[str]:
+        state = lcd.panel.state()
+        lcd.vm.write("/run/LCDd.conf", f"""
+            [server]
+            DriverPath=/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/lcdproc/
+            Driver=CFontzPacket
+            Bind=127.0.0.1
+            Port={LCDD_PORT}
+            Foreground=yes
+            ServerScreen=no
+            Heartbeat=off
+            FrameInterval={frame_us}
+            [CFontzPacket]
+            Device=/dev/{lcd.tty}
+            Model={state['model'][3:]}
+            Speed={state['baud']}
+            """)
+        server = lcd.vm.spawn(["/usr/sbin/LCDd", "-c", "/run/LCDd.conf"])
+        lcd.vm.wait(lambda: lcd.panel.count() > 10)
+        yield LCDD_PORT
+        server.kill()
+
+    return start
+
+
+@contextlib.contextmanager
+def _lcd4linux(lcd: Attached, job: str) -> Iterator[str]:
+    """It has no clients. For frames it changes every row by itself, as often as it can."""
+    state = lcd.panel.state()
+    width, rows = state["columns"], range(1, state["rows"] + 1)
+    if job == "frames":
+        texts = {row: f"n{row} = 1 - n{row}; n{row} ? '{'A' * width}' : '{'B' * width}'"
+                 for row in rows}
+    else:
+        texts = {1: "file::readline('/run/field', 1)"}
+
+    lcd.vm.write("/run/field", "0000\n")
+    lcd.vm.write("/run/lcd4linux.conf", "\n".join([
+        "Variables {", *(f"n{row} 0" for row in rows), "}",
+        "Display panel {", "Driver 'Crystalfontz'", f"Model '{state['model'][3:]}'",
+        f"Port '/dev/{lcd.tty}'", f"Speed {state['baud']}", "}",
+        *(f"Widget w{row} {{\nclass 'Text'\nexpression {text}\nwidth {width}\nupdate 10\n}}"
+          for row, text in texts.items()),
+        "Layout rows {", *(f"Row{row} {{\nCol1 'w{row}'\n}}" for row in texts), "}",
+        "Display 'panel'", "Layout 'rows'", ""]))
+    lcd.vm.sh("chmod 600 /run/lcd4linux.conf && mkdir -p /run/lock && rm -f /run/lock/LCK*")
+    server = lcd.vm.spawn(["/usr/sbin/lcd4linux", "-F", "-q", "-f", "/run/lcd4linux.conf"])
+    lcd.panel.wait(lambda now: now["lines"][0][:4] in ("0000", "AAAA", "BBBB"), 60)
+    yield "" if job == "frames" else "/run/field"
+    server.kill()
+
+
+BARE = Contender("bare loop", "bare", _bare)
+DRIVER = Contender("driver", "driver", _driver)
+LCDD = Contender("LCDd as shipped", "LCDd", _lcdd(125000))
+LCDD_TUNED = Contender("LCDd, 5 ms frames", "LCDd", _lcdd(5000))
+LCD4LINUX = Contender("lcd4linux, 10 ms", "lcd4linux", _lcd4linux)

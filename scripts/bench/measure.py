@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""One measurement each. Every time is read from an emulator's log."""
+
+import random
+import statistics
+import time
+from collections.abc import Sequence
+
+from contenders import DRIVER, Contender
+from rig import build, link
+from rig.driver import Attached, Attacher
+from rig.guest import PATIENCE, Process
+from rig.panel import Value
+from rig.usb import FtdiCable
+from rig.vm import Vm
+
+FRAME_SECONDS = 4
+SAMPLES = 21
+IDLE_SECONDS = 10
+
+
+class Bench:
+    """The panel is on ttyS1. The emulator on ttyS2 only notes when the probe pings it."""
+
+    def __init__(self, vm: Vm) -> None:
+        self.vm = vm
+        self.marker = vm.panels[2]
+        self.probe = build.program("bench") / "probe"
+        self.random = random.Random(1)
+
+    def panel(self, model: str = "cfa635", **options: Value) -> Attached:
+        self.marker.replace("cfa635", usb=True)
+        return Attacher(self.vm).prepare(model, port=1, **options)
+
+    def _spawn(self, lcd: Attached, job: str, who: Contender, target: str, count: int,
+               stdin: bytes = b"") -> Process:
+        state = lcd.panel.state()
+        return self.vm.spawn([self.probe, job, who.probe_name, target, "/dev/ttyS2", str(count),
+                              str(state["columns"]), str(state["rows"]), str(state["baud"])],
+                             stdin)
+
+    def _marks(self) -> list[float]:
+        return [packet["first"] for packet in self.marker.packets()]
+
+    def frames(self, who: Contender, lcd: Attached) -> float:
+        """Full frames a second. A row that changes counts as its share of one."""
+        with who.start(lcd, "frames") as target:
+            if "USB" in lcd.tty:
+                timer = f"/sys/class/tty/{lcd.tty}/device/latency_timer"
+                lcd.panel.configure(latency_ms=int(self.vm.read(timer)))
+            lcd.panel.clear()
+            if target:
+                self._spawn(lcd, "frames", who, target, FRAME_SECONDS).wait(check=True)
+            else:
+                time.sleep(FRAME_SECONDS)
+            log = lcd.panel.frames()
+
+        times = [now["time"] for before, now in zip(log, log[1:])
+                 for old, new in zip(before["lines"], now["lines"])
+                 if old != new and len(set(new)) == 1 and new[0].isupper()]
+        rows = len(log[0]["lines"])
+        # Whole frames only, and not the first two
+        times = times[2 * rows::rows]
+        return float((len(times) - 1) / (times[-1] - times[0]))
+
+    def frames_over_ftdi(self, who: Contender) -> float:
+        """The emulator's latency timer is set to what ftdi_sio has in force."""
+        cable = FtdiCable(self.vm, "cfa635")
+        rate = self.frames(who, Attached(self.vm, cable.panel, cable.plug()))
+        cable.unplug()
+        return rate
+
+    def field(self, who: Contender) -> float:
+        """The median of the milliseconds from a program's decision to four changed cells."""
+        lcd = self.panel()
+        with who.start(lcd, "fields") as target:
+            lcd.panel.clear()
+            self._spawn(lcd, "fields", who, target, SAMPLES).wait(check=True)
+            log = lcd.panel.frames()
+
+        delays = []
+        for n, mark in enumerate(self._marks(), 1):
+            text = str(n % 9 * 1111 + 1111)
+            delays.append(min(frame["time"] for frame in log
+                              if frame["time"] > mark and frame["lines"][0][:4] == text) - mark)
+        return float(statistics.median(delays) * 1000)
+
+    def key(self, who: Contender) -> float:
+        """The median of the milliseconds from a report's leaving to a program's waking."""
+        lcd = self.panel()
+        with who.start(lcd, "keys") as target:
+            probe = self._spawn(lcd, "keys", who, target, SAMPLES)
+            probe.wait_output("ready")
+            for _ in range(SAMPLES):
+                time.sleep(self.random.uniform(0.15, 0.3))
+                lcd.panel.press("up")
+                time.sleep(0.05)
+                lcd.panel.release("up")
+            probe.wait(check=True)
+
+        presses = [report["sent"] for report in lcd.panel.key_reports() if report["code"] == 1]
+        return float(statistics.median(mark - press for mark, press
+                                       in zip(self._marks(), presses)) * 1000)
+
+    def idle(self, who: Contender) -> float:
+        """Commands a second while nothing changes."""
+        lcd = self.panel()
+        with who.start(lcd, "fields"):
+            time.sleep(1)
+            lcd.panel.clear()
+            time.sleep(IDLE_SECONDS)
+            return lcd.panel.count() / IDLE_SECONDS
+
+    def pictures(self, who: Contender, pictures: Sequence[bytes]) -> float:
+        """Pictures a second, after the first."""
+        lcd = self.panel("cfa835")
+        with who.start(lcd, "pictures") as target:
+            self._spawn(lcd, "pictures", who, target, 0, b"".join(pictures)).wait(check=True)
+        first, last = self._marks()
+        return (len(pictures) - 1) / (last - first)
+
+    def picture_bytes(self, before: bytes, after: bytes) -> float:
+        """Bytes in both directions, a heartbeat's left out."""
+        lcd = self.panel("cfa835")
+        with DRIVER.start(lcd, "pictures") as node:
+            while True:
+                self.vm.write(node, before, sync=True)
+                lcd.panel.clear()
+                self.vm.write(node, after, sync=True)
+                counters = lcd.panel.counters()
+                if not any(map(link.is_read, lcd.panel.packets())):
+                    return float(counters["bytes_in"] + counters["bytes_out"])
+
+    def reset(self, model: str) -> float:
+        """Seconds from a silent reset, at a random moment, until the text is back."""
+        lcd = self.panel(model)
+        with DRIVER.start(lcd, "frames"):
+            lcd.show("restored")
+            time.sleep(self.random.uniform(0, 3.2))
+            lcd.panel.power_cycle(boot_ms=0)
+            start = time.monotonic()
+            lcd.panel.wait_lines("restored", timeout=PATIENCE)
+            return float(lcd.panel.frames()[-1]["time"] - start)
+
+    def lossy(self, percent: int, seed: int) -> float:
+        """The longest that any of 40 full frames took to be right, in seconds."""
+        lcd = self.panel()
+        worst = 0.0
+        with DRIVER.start(lcd, "frames"):
+            lcd.panel.lossy(percent, seed)
+            for n in range(40):
+                rows = [chr(ord("a") + n % 26) * 20] * 4
+                start = time.monotonic()
+                self.vm.write(lcd.dev, "\x1b[H" + "\n".join(rows))
+                lcd.panel.wait_lines(*rows, timeout=PATIENCE)
+                worst = max(worst, time.monotonic() - start)
+            lcd.panel.clear_faults()
+        return worst
