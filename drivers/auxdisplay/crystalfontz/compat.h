@@ -91,6 +91,9 @@
 #define CFA_PWM_OPS_OWNER	.owner = THIS_MODULE,
 #endif
 
+/* pwm_ops.get_state has returned void and int; see cfa_gpio_set_t. */
+#define cfa_pwm_get_state_t	typeof(((struct pwm_ops *)0)->get_state(NULL, NULL, NULL))
+
 #ifndef CFA_HAVE_PWMCHIP_ALLOC
 static inline struct pwm_chip *devm_pwmchip_alloc(struct device *parent, unsigned int npwm,
 						  size_t sizeof_priv)
