@@ -23,7 +23,6 @@
 
 /* Longer than the 16 ms for which an FTDI chip may sit on the end of a packet */
 #define CFA_QUIET_MS		40
-#define CFA_WITHHOLD_MS		25
 #define CFA_WARY_MS		30000
 /* A CFA835 gives up on an unfinished image after 2 s. */
 #define CFA_IMAGE_MS		2100
@@ -73,11 +72,6 @@ static void cfa_link_push(struct cfa_link *link)
 	}
 }
 
-static bool cfa_link_withholding(const struct cfa_link *link)
-{
-	return link->tx_end < link->frame_len + link->active->raw_len;
-}
-
 static void cfa_link_send(struct cfa_link *link, struct cfa_request *req)
 {
 	const struct cfa_packet *command = &req->command;
@@ -95,10 +89,6 @@ static void cfa_link_send(struct cfa_link *link, struct cfa_request *req)
 
 	link->tx_done = 0;
 	link->tx_end = link->frame_len + req->raw_len;
-	if (req->flags & CFA_REQ_WITHHOLD) {
-		link->tx_end--;
-		wait = CFA_WITHHOLD_MS;
-	}
 
 	link->stats.sent++;
 	if (req->attempts++)
@@ -304,7 +294,7 @@ static void cfa_link_accept(struct cfa_link *link, const struct cfa_packet *repl
 	} else if (link->state == CFA_LINK_DOWN && !(req->flags & CFA_REQ_PROBE)) {
 		/* Sent without a fence, so this reply proves nothing. */
 		status = -ENOLINK;
-	} else if (req != &link->fence && link->tx_done < link->frame_len + req->raw_len) {
+	} else if (req != &link->fence && link->tx_done < link->tx_end) {
 		status = -EILSEQ;
 	}
 
@@ -406,15 +396,10 @@ static void cfa_link_timeout_work(struct work_struct *work)
 	if (!req || time_before(jiffies, link->deadline))
 		goto unlock;
 
-	if (cfa_link_withholding(link)) {
-		link->tx_end++;
-		cfa_link_push(link);
-		cfa_link_arm(link, CFA_REPLY_MS);
-	} else if (req->flags & CFA_REQ_STREAM) {
+	if (req->flags & CFA_REQ_STREAM)
 		cfa_link_finish(link, req, link->tx_done < link->tx_end ? -ETIMEDOUT : 0);
-	} else {
+	else
 		cfa_link_no_reply(link, req);
-	}
 	cfa_link_next(link);
 unlock:
 	mutex_unlock(&link->lock);

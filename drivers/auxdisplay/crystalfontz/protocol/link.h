@@ -32,8 +32,6 @@ enum cfa_priority {
 #define CFA_REQ_PROBE		BIT(1)
 /* Only @raw is sent, and no reply comes */
 #define CFA_REQ_STREAM		BIT(2)
-/* Keep the last byte of @raw back for a moment; a reply before it is -EILSEQ */
-#define CFA_REQ_WITHHOLD	BIT(3)
 
 /**
  * struct cfa_request - one command and its outcome; lives on the caller's stack
@@ -120,7 +118,7 @@ struct cfa_link_stats {
  * @frame: @active's command, encoded
  * @frame_len: its length
  * @tx_done: bytes of @frame and the raw data that the transport took
- * @tx_end: bytes of them that it may have so far
+ * @tx_end: bytes of them in all
  * @deadline: of @active, in jiffies
  * @timeout_work: runs at @deadline
  * @quiet_work: runs when the line falls silent in the middle of a packet
