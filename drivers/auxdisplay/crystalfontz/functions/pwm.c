@@ -20,6 +20,7 @@
 struct cfa_pwm_bank {
 	struct cfa_panel *panel;
 	u8 number;
+	struct cfa_pin_setting settings[CFA_PINS]; /* as last read or sent */
 };
 
 struct cfa_pwm {
@@ -29,9 +30,8 @@ struct cfa_pwm {
 static int cfa_pwm_request(struct pwm_chip *chip, struct pwm_device *pwm)
 {
 	struct cfa_pwm_bank *bank = pwmchip_get_drvdata(chip);
-	struct cfa_pin_setting setting;
 
-	return cfa_pin_request(bank->panel, bank->number, pwm->hwpwm, &setting);
+	return cfa_pin_request(bank->panel, bank->number, pwm->hwpwm, &bank->settings[pwm->hwpwm]);
 }
 
 static void cfa_pwm_free(struct pwm_chip *chip, struct pwm_device *pwm)
@@ -58,13 +58,30 @@ static int cfa_pwm_apply(struct pwm_chip *chip, struct pwm_device *pwm,
 		setting.duty = div_u64(min_t(u64, state->duty_cycle, CFA_PERIOD_NS),
 				       CFA_PERIOD_NS / CFA_FULL_POWER);
 
+	bank->settings[pwm->hwpwm] = setting;
 	return cfa_pin_set(bank->panel, bank->number, pwm->hwpwm, &setting);
+}
+
+/* Without this the core would keep the last user's state for a pin that has been given back. */
+static cfa_pwm_get_state_t cfa_pwm_get_state(struct pwm_chip *chip, struct pwm_device *pwm,
+					     struct pwm_state *state)
+{
+	struct cfa_pwm_bank *bank = pwmchip_get_drvdata(chip);
+	const struct cfa_pin_setting *setting = &bank->settings[pwm->hwpwm];
+
+	state->period = CFA_PERIOD_NS;
+	state->polarity = PWM_POLARITY_NORMAL;
+	state->enabled = setting->user && setting->drive == CFA_DRIVE_PUSH_PULL && setting->duty;
+	state->duty_cycle = state->enabled ? setting->duty * (CFA_PERIOD_NS / CFA_FULL_POWER) : 0;
+
+	return (cfa_pwm_get_state_t)0;
 }
 
 static const struct pwm_ops cfa_pwm_ops = {
 	.request = cfa_pwm_request,
 	.free = cfa_pwm_free,
 	.apply = cfa_pwm_apply,
+	.get_state = cfa_pwm_get_state,
 	CFA_PWM_OPS_OWNER
 };
 
