@@ -398,10 +398,14 @@ static int cfa_gpio_add_chip(struct cfa_unit *unit, unsigned int bank)
 	chip->unit = unit;
 	chip->bank = bank;
 	mutex_init(&chip->lock);
+
+	/*
+	 * No owner: gpiolib calls nothing once the chip is removed, and in 6.1 it
+	 * would pin the module for good if a line were held at that time.
+	 */
 	chip->gc = (struct gpio_chip) {
 		.label = dev_name(dev),
 		.parent = dev,
-		.owner = THIS_MODULE,
 		.request = cfa_gpio_request,
 		.free = cfa_gpio_free,
 		.get_direction = cfa_gpio_get_direction,
