@@ -5,6 +5,7 @@
 #include <linux/delay.h>
 #include <linux/gpio/driver.h>
 #include <linux/pinctrl/pinconf-generic.h>
+#include <linux/property.h>
 #include <linux/sched.h>
 
 #include "../compat.h"
@@ -46,6 +47,7 @@ struct cfa_line_state {
  * @gc: its device
  * @unit: its function
  * @bank: its number
+ * @names: a software node that names its lines
  * @lock: covers @lines, and is held across the commands, but not across handlers
  * @lines: by pin
  * @poller: the task that is delivering an edge
@@ -55,6 +57,7 @@ struct cfa_chip {
 	struct gpio_chip gc;
 	struct cfa_unit *unit;
 	u8 bank;
+	struct fwnode_handle *names;
 	struct mutex lock; /* see above */
 	struct cfa_line_state lines[CFA_PINS];
 	struct task_struct *poller;
@@ -68,6 +71,15 @@ struct cfa_gpio {
 
 static const char *const cfa_line_names[CFA_PINS] = {
 	"GPIO0", "GPIO1", "GPIO2", "GPIO3", "GPIO4",
+};
+
+/*
+ * Not in gpio_chip.names, which gpiolib compares with those of every other chip.
+ * It warns of each that is the same, and 6.1 oopses at a chip that was unplugged in use.
+ */
+static const struct property_entry cfa_chip_properties[] = {
+	PROPERTY_ENTRY_STRING_ARRAY("gpio-line-names", cfa_line_names),
+	{ }
 };
 
 /* A resistor needs the level that selects it; the other level would drive the pin. */
@@ -382,6 +394,30 @@ static void cfa_gpio_put_irqs(void *data)
 			cfa_irq_put(chip->lines[pin].irq);
 }
 
+static void cfa_gpio_drop_names(void *data)
+{
+	struct cfa_chip *chip = data;
+
+	if (chip->gc.fwnode->secondary == chip->names)
+		chip->gc.fwnode->secondary = NULL;
+	fwnode_remove_software_node(chip->names);
+}
+
+/* A firmware node stays in front, for its consumers and for names of its own. */
+static int cfa_gpio_add_names(struct cfa_chip *chip)
+{
+	chip->names = fwnode_create_software_node(cfa_chip_properties, NULL);
+	if (IS_ERR(chip->names))
+		return PTR_ERR(chip->names);
+
+	if (!chip->gc.fwnode)
+		chip->gc.fwnode = chip->names;
+	else if (IS_ERR_OR_NULL(chip->gc.fwnode->secondary))
+		chip->gc.fwnode->secondary = chip->names;
+
+	return devm_add_action_or_reset(chip->gc.parent, cfa_gpio_drop_names, chip);
+}
+
 static int cfa_gpio_add_chip(struct cfa_unit *unit, unsigned int bank)
 {
 	struct cfa_panel *panel = unit->panel;
@@ -417,7 +453,6 @@ static int cfa_gpio_add_chip(struct cfa_unit *unit, unsigned int bank)
 		.to_irq = cfa_gpio_to_irq,
 		.base = -1,
 		.ngpio = CFA_PINS,
-		.names = cfa_line_names,
 		.can_sleep = true,
 	};
 
@@ -434,7 +469,7 @@ static int cfa_gpio_add_chip(struct cfa_unit *unit, unsigned int bank)
 	if (cfa_line_error(ret))
 		return ret;
 
-	ret = devm_add_action(dev, cfa_gpio_put_irqs, chip) ?:
+	ret = cfa_gpio_add_names(chip) ?: devm_add_action(dev, cfa_gpio_put_irqs, chip) ?:
 	      devm_gpiochip_add_data(dev, &chip->gc, chip);
 	if (!ret)
 		smp_store_release(&gpio->chips[bank], chip); /* for the poller */
