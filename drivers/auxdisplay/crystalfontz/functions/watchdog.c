@@ -82,9 +82,8 @@ static int cfa_watchdog_ping(struct watchdog_device *wdd)
 	return ret;
 }
 
-static int cfa_watchdog_stop(struct watchdog_device *wdd)
+static int cfa_watchdog_disarm(struct cfa_watchdog *wd)
 {
-	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
 	int ret;
 
 	mutex_lock(&wd->lock);
@@ -94,6 +93,26 @@ static int cfa_watchdog_stop(struct watchdog_device *wdd)
 	if (ret)
 		cfa_unit_kick(wd->unit, 0);
 	cfa_watchdog_reserve(wd, false);
+
+	return ret;
+}
+
+/*
+ * A stop that is only delayed must not fail. The core would go on taking the
+ * watchdog for started, and so not start it for the next daemon.
+ */
+static int cfa_watchdog_stop(struct watchdog_device *wdd)
+{
+	int ret = cfa_watchdog_disarm(watchdog_get_drvdata(wdd));
+
+	if (cfa_line_error(ret)) {
+		dev_warn(wdd->parent, "the watchdog runs on until the panel answers again\n");
+		return 0;
+	}
+
+	/* The core has cleared this, and passes on no feeds without it. */
+	if (ret)
+		set_bit(WDOG_HW_RUNNING, &wdd->status);
 
 	return ret;
 }
@@ -113,7 +132,7 @@ static int cfa_watchdog_start(struct watchdog_device *wdd)
 
 	ret = cfa_watchdog_ping(wdd);
 	if (ret)
-		cfa_watchdog_stop(wdd);
+		cfa_watchdog_disarm(wd);
 
 	return ret;
 }
