@@ -92,7 +92,7 @@
 #endif
 
 /* pwm_ops.get_state has returned void and int; see cfa_gpio_set_t. */
-#define cfa_pwm_get_state_t	typeof(((struct pwm_ops *)0)->get_state(NULL, NULL, NULL))
+#define cfa_pwm_get_state_t	typeof(((const struct pwm_ops *)0)->get_state(NULL, NULL, NULL))
 
 #ifndef CFA_HAVE_PWMCHIP_ALLOC
 static inline struct pwm_chip *devm_pwmchip_alloc(struct device *parent, unsigned int npwm,
