@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0-only
 # Run the named linters, or all, and fail if any has something to say.
-# Usage: lint.sh [checkpatch] [sparse] [flake8] [mypy] [shellcheck] [docs]
+# Usage: lint.sh [checkpatch] [sparse] [flake8] [mypy] [shellcheck] [docs] [firmware]
 
 # shellcheck source=scripts/vm/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -59,7 +59,15 @@ lint_shellcheck() { files '\.sh$|^\.ci/run$' | xargs shellcheck; }
 
 lint_docs() { files '\.rst$' | xargs -r /usr/bin/python3 scripts/vm/check_rst.py; }
 
-[ $# -gt 0 ] || set -- checkpatch sparse flake8 mypy shellcheck docs
+lint_firmware() {
+	local dir=$build/firmware
+	mkdir -p "$dir"
+	dt-extract-example dt-bindings/auxdisplay/*.yaml >"$dir/binding.dts" &&
+		scripts/vm/check-dts.sh "$dir/binding.dts" dt-bindings/examples/*.dtso &&
+		iasl -we -p "$dir/table" dt-bindings/examples/*.asl >/dev/null
+}
+
+[ $# -gt 0 ] || set -- checkpatch sparse flake8 mypy shellcheck docs firmware
 failed=()
 for linter; do
 	say "Linting: $linter"
