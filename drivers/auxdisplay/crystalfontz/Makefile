@@ -24,6 +24,11 @@ crystalfontz-$(CONFIG_CRYSTALFONTZ_BACKLIGHT)	+= functions/backlight.o
 crystalfontz-$(CONFIG_CRYSTALFONTZ_WATCHDOG)	+= functions/watchdog.o
 crystalfontz-$(CONFIG_CRYSTALFONTZ_NVMEM)	+= functions/nvmem.o
 
+# Outside a kernel tree the suites are not below this folder, and Kbuild finds them.
+ifeq ($(KBUILD_EXTMOD),)
+obj-$(CONFIG_CRYSTALFONTZ_KUNIT_TEST) += kunit/
+endif
+
 CFLAGS_display/charlcd.o := -I$(srctree)/drivers/auxdisplay
 
 include $(dir $(lastword $(MAKEFILE_LIST)))compat.mk
