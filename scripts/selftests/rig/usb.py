@@ -3,6 +3,7 @@
 
 import itertools
 import os
+import termios
 from collections.abc import Callable
 
 from .guest import Process, wait
@@ -96,6 +97,9 @@ class AcmGadget:
 
     def plug(self) -> str:
         """Give the name of the tty, once it exists."""
+        # The gadget keeps what the host sent to the previous panel after its relay had ended.
+        with self._vm.open("/dev/ttyGS0") as far_end:
+            far_end.ioctl(termios.TCFLSH, termios.TCIOFLUSH)
         self._relay = self._vm.spawn(f"""set -e
             exec 3<>/dev/ttyGS0 4<>{self._uart}
             stty raw -echo <&3

@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Real udev in a guest, with the project's rule."""
+
+from .build import TOP
+from .vm import Vm
+
+RULE = TOP / "scripts/package/70-crystalfontz.rules"
+GROUP = 917
+_RULES = "/run/udev/rules.d"
+
+
+def start(vm: Vm, local_rules: str = "") -> None:
+    """Run udev until the test ends. `local_rules` are the administrator's, and sort first."""
+    groups = vm.read_bytes("/etc/group")
+    vm.cleanups.callback(vm.write, "/etc/group", groups)
+    vm.cleanups.callback(vm.sh, ["rm", "-rf", "/run/udev", "/dev/crystalfontz", "/dev/serial"])
+    vm.write("/etc/group", groups + f"crystalfontz:x:{GROUP}:\n".encode())
+    vm.call("os", "makedirs", _RULES, 0o755, True)
+    vm.write(f"{_RULES}/{RULE.name}", RULE.read_bytes())
+    vm.write(f"{_RULES}/65-local.rules", local_rules + "\n")
+    vm.start_udev()
+
+
+def settle(vm: Vm) -> None:
+    vm.sh(["udevadm", "settle"], timeout=150)
+
+
+def properties(vm: Vm, node: str) -> dict[str, str]:
+    """What udev has recorded of a device, once it has."""
+    device = vm.stat(node).st_rdev
+    record = vm.wait(lambda: vm.read(f"/run/udev/data/c{device >> 8}:{device & 0xff}"),
+                     what=f"udev to handle {node}")
+    return dict(line[2:].split("=", 1) for line in record.splitlines() if line.startswith("E:"))
