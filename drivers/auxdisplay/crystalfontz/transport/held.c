@@ -33,10 +33,12 @@ static int cfa_held_refuse(const char *name, int err, const char *why)
 	return err;
 }
 
+/* A hangup has closed the port already, which its driver could only tell from a file. */
 static void cfa_held_close(struct tty_struct *tty)
 {
 	tty_lock(tty);
-	tty->ops->close(tty, NULL);
+	if (!test_bit(TTY_HUPPED, &tty->flags))
+		tty->ops->close(tty, NULL);
 	tty_unlock(tty);
 	tty_kclose(tty);
 }
