@@ -124,6 +124,8 @@ static struct tty_struct *cfa_held_claim(const char *name)
 	tty_unlock(tty);
 	if (tty->port->console)
 		ret = cfa_held_refuse(name, -EPERM, "it is a console");
+	else if (tty->port->client_data)
+		ret = cfa_held_refuse(name, -EBUSY, "firmware has given the port to a device");
 	else if (tty->driver->type != TTY_DRIVER_TYPE_SERIAL || !tty->ops->open || !tty->ops->close)
 		ret = cfa_held_refuse(name, -ENOTTY, "not a serial port");
 	else
