@@ -2,6 +2,7 @@
 """Real udev in a guest, with the project's rule."""
 
 from .build import TOP
+from .guest import wait
 from .vm import Vm
 
 RULE = TOP / "scripts/package/70-crystalfontz.rules"
@@ -28,6 +29,6 @@ def settle(vm: Vm) -> None:
 def properties(vm: Vm, node: str) -> dict[str, str]:
     """What udev has recorded of a device, once it has."""
     device = vm.stat(node).st_rdev
-    record = vm.wait(lambda: vm.read(f"/run/udev/data/c{device >> 8}:{device & 0xff}"),
-                     what=f"udev to handle {node}")
+    record = wait(lambda: vm.read(f"/run/udev/data/c{device >> 8}:{device & 0xff}"),
+                  what=f"udev to handle {node}")
     return dict(line[2:].split("=", 1) for line in record.splitlines() if line.startswith("E:"))
