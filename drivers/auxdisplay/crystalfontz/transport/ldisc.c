@@ -63,10 +63,13 @@ static void cfa_ldisc_hangup(struct tty_struct *tty)
  */
 static void cfa_ldisc_flush_buffer(struct tty_struct *tty)
 {
-	struct cfa_port *port = cfa_line_port(tty->disc_data);
+	struct cfa_line *line = tty->disc_data;
+	struct cfa_port *port = cfa_line_port(line);
 
-	if (port && tty->closing)
+	if (port && tty->closing) {
 		cfa_port_abandon(port);
+		cfa_line_restore_latency(line);
+	}
 }
 
 static void cfa_ldisc_close(struct tty_struct *tty)

@@ -135,6 +135,14 @@ int cfa_line_start(struct cfa_line *line, const struct cfa_options *given)
 	return 0;
 }
 
+/* A USB serial port takes this only until it is shut down. */
+void cfa_line_restore_latency(struct cfa_line *line)
+{
+	if (line->low_latency && !line->hung_up)
+		cfa_line_low_latency(line, false);
+	line->low_latency = false;
+}
+
 /* The port stays allocated, since bytes may still be coming in. */
 void cfa_line_stop(struct cfa_line *line)
 {
@@ -148,7 +156,6 @@ void cfa_line_stop(struct cfa_line *line)
 	if (line->hung_up)
 		return;
 
-	if (line->low_latency)
-		cfa_line_low_latency(line, false);
+	cfa_line_restore_latency(line);
 	tty_set_termios(tty, &line->termios);
 }

@@ -35,6 +35,7 @@ struct cfa_line {
 };
 
 int cfa_line_start(struct cfa_line *line, const struct cfa_options *options);
+void cfa_line_restore_latency(struct cfa_line *line);
 void cfa_line_stop(struct cfa_line *line);
 
 /* Pairs with cfa_line_start(), which may run while bytes are coming in. */
