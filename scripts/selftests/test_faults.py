@@ -211,6 +211,23 @@ def test_suspend_with_a_power_cycle(vm, attach):
         disarm(watchdog)
 
 
+@pytest.mark.kernels("6.12")
+def test_no_call_fails_after_a_resume(vm, attach):
+    lcd = attach("cfa533")
+    user = vm.start_python("""
+        while not stop:
+            with open(contrast, "w") as file:
+                file.write(str(time.monotonic_ns() % 200))
+            time.sleep(0.01)
+        """, contrast=f"{lcd.sysfs}/contrast")
+    with vm.suspended():
+        lcd.panel.power_cycle(boot_ms=0)
+        lcd.panel.clear()
+    vm.wait(lambda: user.done() or lcd.panel.count(13) > 5)
+    vm.stop_snippets()
+    user.result()
+
+
 @pytest.mark.parametrize("from_the_start", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_junk_for_memory_reads_does_not_repaint_for_ever(attach, from_the_start):
     lcd = attach.prepare("cfa635")

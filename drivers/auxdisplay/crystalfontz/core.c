@@ -253,12 +253,15 @@ static int cfa_panel_suspend(struct device *dev)
 	return ret;
 }
 
+/* Before programs run again: fancontrol and watchdog daemons give up at their first error. */
 static int cfa_panel_resume(struct device *dev)
 {
 	struct cfa_panel *panel = to_cfa_panel(dev);
 
-	if (!panel->gone)
+	if (!panel->gone) {
+		cfa_port_regain(panel->port);
 		cfa_panel_return(panel);
+	}
 
 	return 0;
 }

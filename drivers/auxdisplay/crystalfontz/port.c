@@ -216,11 +216,21 @@ static bool cfa_port_overdue(const struct cfa_port *port)
 	return time_is_before_jiffies(port->search_began + msecs_to_jiffies(CFA_BOOT_MS));
 }
 
-/* For the port's work: wait for a panel that was told to reboot. */
-int cfa_port_await(struct cfa_port *port)
+/*
+ * One round of the search, for a caller who is using the panel and so cannot have
+ * it replaced. That is the port's work, or the resume, while the work is frozen.
+ */
+bool cfa_port_regain(struct cfa_port *port)
 {
 	struct cfa_version version;
 
+	return !cfa_port_identify(port, &version) && cfa_port_has(port, &version) &&
+	       !cfa_port_connect(port, &version);
+}
+
+/* For the port's work: wait for a panel that was told to reboot. */
+int cfa_port_await(struct cfa_port *port)
+{
 	WRITE_ONCE(port->expected, true);
 	cfa_link_set_state(&port->link, CFA_LINK_DOWN);
 	cfa_panel_set_online(port->panel, false);
@@ -228,9 +238,7 @@ int cfa_port_await(struct cfa_port *port)
 	msleep(CFA_REBOOT_MS);
 
 	while (!cfa_port_overdue(port) && !READ_ONCE(port->stopping)) {
-		/* Replacing the panel must wait until the caller has let go of it. */
-		if (!cfa_port_identify(port, &version) && cfa_port_has(port, &version) &&
-		    !cfa_port_connect(port, &version))
+		if (cfa_port_regain(port))
 			return 0;
 		msleep(CFA_EAGER_PAUSE_MS);
 	}

@@ -89,6 +89,7 @@ void cfa_port_destroy(struct cfa_port *port);
 void cfa_port_kick(struct cfa_port *port, unsigned int ms);
 bool cfa_port_has(const struct cfa_port *port, const struct cfa_version *version);
 void cfa_port_lose(struct cfa_port *port);
+bool cfa_port_regain(struct cfa_port *port);
 int cfa_port_await(struct cfa_port *port);
 ssize_t cfa_port_list(char *buf);
 
