@@ -5,10 +5,10 @@
 
 #include <kunit/test.h>
 #include <linux/bitops.h>
-#include <linux/prandom.h>
 #include <linux/string.h>
 
 #include "display/plan.h"
+#include "random.h"
 
 /* Brute force tries every set of cells in a row, so keep its rows short. */
 #define BRUTE_FORCE_COLS	9
@@ -109,11 +109,6 @@ static void most_fragmented_plan_fits(struct kunit *test)
 	}
 	make_plan(&f);
 	KUNIT_EXPECT_EQ(test, f.plan.count, CFA_MAX_RUNS);
-}
-
-static u32 below(struct rnd_state *rnd, u32 limit)
-{
-	return prandom_u32_state(rnd) % limit;
 }
 
 static void flush_random(struct flush *f, struct rnd_state *rnd, unsigned int max_cols)

@@ -3,14 +3,31 @@
  * The code under test. The driver exports nothing, so a test module needs a copy
  * of its own; built into the kernel, the suites link against the driver itself.
  */
+
+/* The tracepoints belong to the driver, which may be loaded as well. */
+#define NOTRACE
+
 #include <linux/module.h>
 
 #ifdef MODULE
 #include "display/charset.c"
+#include "display/damage.c"
 #include "display/escape.c"
 #include "display/plan.c"
 #include "display/rom.c"
 #include "display/screen.c"
+#include "protocol/cfa835.c"
+#include "protocol/classic.c"
+#include "protocol/frame.c"
+#include "protocol/image.c"
+#include "protocol/link.c"
+#include "protocol/model.c"
+#include "protocol/report.c"
+#include "protocol/stream.c"
+#include "transport/options.c"
+/* This one brings its own. */
+#undef pr_fmt
+#include "protocol/packet.c"
 #endif
 
 MODULE_DESCRIPTION("KUnit tests of the Crystalfontz driver");
