@@ -10,7 +10,7 @@
 #define CFA_CGRAM		0x40
 #define CFA_DDRAM		0x80
 
-/* The status reply. An early CFA631 ends it before the contrast. */
+/* The status reply. Its length varies with the firmware. */
 enum {
 	CFA_ST_FANS		= 0,
 	CFA_ST_TEMPS		= 1,
@@ -63,10 +63,11 @@ static int cfa_classic_survey(struct cfa_hw *hw)
 static int cfa_classic_status(struct cfa_hw *hw, struct cfa_status *status, bool all)
 {
 	struct cfa_request req = { CFA_QUERY(CFA_CMD_STATUS), .priority = CFA_PRIO_SAFETY };
+	bool fine = cfa_has(hw, CFA_HAS_FINE_CONTRAST);
 	const u8 *data = req.reply.data;
 	int ret;
 
-	ret = cfa_exec(hw, &req, CFA_ST_CONTRAST);
+	ret = cfa_exec(hw, &req, (fine ? CFA_ST_SENSE : CFA_ST_WATCHDOG) + 1);
 	if (ret)
 		return ret;
 
@@ -86,7 +87,7 @@ static int cfa_classic_status(struct cfa_hw *hw, struct cfa_status *status, bool
 		status->contrast = data[CFA_ST_CONTRAST];
 		status->backlight = data[CFA_ST_BACKLIGHT];
 	}
-	if (cfa_has(hw, CFA_HAS_FINE_CONTRAST)) {
+	if (fine) {
 		status->contrast = data[CFA_ST_FINE_CONTRAST];
 		status->key_light = data[CFA_ST_KEY_LIGHT];
 		status->atx.sense_connector = data[CFA_ST_SENSE];
