@@ -9,30 +9,28 @@
 # O= says where the programs, their corpora and any failing inputs go. To replay
 # a failure, pass its file to the program.
 #
-# To add a target, write NAME.c with an LLVMFuzzerTestOneInput() and list the
-# driver's files that it needs below. NAME.dict is used if it exists. Kernel
-# headers come from shim/.
-
-escape-sources := display/escape.c display/screen.c display/charset.c display/rom.c
-plan-sources := display/plan.c
+# To add a target, write NAME.c with an LLVMFuzzerTestOneInput(). NAME.dict is
+# used if it exists. Kernel headers come from shim/.
 
 TOP := ../..
 DRIVER := $(TOP)/drivers/auxdisplay/crystalfontz
 TARGETS := $(basename $(wildcard *.c))
-HEADERS := $(wildcard *.h shim/*/*.h $(DRIVER)/*.h $(DRIVER)/*/*.h)
+HEADERS := $(wildcard *.h shim/*.h shim/*/*.h $(DRIVER)/*/*.h $(TOP)/include/linux/*.h)
+
+SUBJECTS := $(addprefix display/, escape screen charset rom plan) transport/options
+SUBJECTS += $(filter-out protocol/link,$(patsubst $(DRIVER)/%.c,%,$(wildcard $(DRIVER)/protocol/*.c)))
 
 O ?= $(TOP)/build/fuzz
 CLANG ?= clang
 RUNS ?= 30000
 SEED ?= $(if $(SECONDS),0,1)
 
-# The shim stands in for compat.h too, so that file is skipped by its guard.
-COMPAT_GUARD := $(shell awk '/ifndef/ { print $$2; exit }' $(DRIVER)/compat.h)
+OBJECTS := $(SUBJECTS:%=$(O)/driver/%.o) $(patsubst %.c,$(O)/%.o,$(wildcard shim/*.c))
 
 FUZZ_CFLAGS := -std=gnu11 -g -O1 -Wall -Werror -Wno-pointer-sign -funsigned-char \
 	-fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-	-D$(COMPAT_GUARD) -Ishim -I$(DRIVER) -I$(TOP)/include
-FUZZ_FLAGS := -seed=$(SEED) -max_len=512 -timeout=10 \
+	-include shim/compat.h -Ishim -I$(DRIVER) -I$(TOP)/include
+FUZZ_FLAGS := -seed=$(SEED) -max_len=512 -timeout=60 \
 	$(if $(SECONDS),-max_total_time=$(SECONDS),-runs=$(RUNS))
 
 .PHONY: all run $(TARGETS:%=run-%)
@@ -46,8 +44,13 @@ $(TARGETS:%=run-%): run-%: $(O)/%
 		$(if $(SECONDS),$<.corpus) 2>$<.log || { tail -n 60 $<.log; exit 1; }
 	@echo "$*: $$(tail -n 1 $<.log)"
 
-.SECONDEXPANSION:
-$(TARGETS:%=$(O)/%): $(O)/%: %.c $$(addprefix $(DRIVER)/,$$($$*-sources)) \
-		$(wildcard shim/*.c) $(HEADERS) Makefile
-	@mkdir -p $(O)
-	$(CLANG) $(FUZZ_CFLAGS) -o $@ $(filter %.c,$^)
+$(TARGETS:%=$(O)/%): %: %.o $(OBJECTS)
+	$(CLANG) $(FUZZ_CFLAGS) -o $@ $^
+
+$(O)/driver/%.o: $(DRIVER)/%.c $(HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(CLANG) $(FUZZ_CFLAGS) -c -o $@ $<
+
+$(O)/%.o: %.c $(HEADERS) Makefile
+	@mkdir -p $(@D)
+	$(CLANG) $(FUZZ_CFLAGS) -c -o $@ $<

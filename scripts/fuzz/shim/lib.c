@@ -3,14 +3,56 @@
  * The kernel's library functions that the C library lacks, with the same results
  */
 
+#include <stdlib.h>
+
+#include <linux/crc-ccitt.h>
 #include <linux/ctype.h>
 #include <linux/errno.h>
+#include <linux/jiffies.h>
 #include <linux/kernel.h>
 #include <linux/nls.h>
 #include <linux/string.h>
 
 /* The first code point that needs 1, 2, 3 and 4 bytes. */
 static const unicode_t utf8_first[] = { 0, 0x80, 0x800, 0x10000 };
+
+unsigned long jiffies;
+
+/* Without coverage, for it tells the fuzzer nothing and would take most of the time */
+__attribute__((no_sanitize("coverage")))
+u16 crc_ccitt(u16 crc, const u8 *buffer, size_t len)
+{
+	int bit;
+
+	while (len--)
+		for (crc ^= *buffer++, bit = 0; bit < 8; bit++)
+			crc = crc >> 1 ^ (crc & 1 ? 0x8408 : 0);
+
+	return crc;
+}
+
+size_t str_has_prefix(const char *str, const char *prefix)
+{
+	return strncmp(str, prefix, strlen(prefix)) ? 0 : strlen(prefix);
+}
+
+int kstrtouint(const char *s, unsigned int base, unsigned int *res)
+{
+	unsigned long long value;
+	char *end;
+
+	if (!isdigit((u8)s[s[0] == '+']))
+		return -EINVAL;
+
+	value = strtoull(s, &end, base);
+	if (value > UINT_MAX)
+		return -ERANGE;
+	if (end[end[0] == '\n'])
+		return -EINVAL;
+
+	*res = value;
+	return 0;
+}
 
 int hex_to_bin(unsigned char ch)
 {

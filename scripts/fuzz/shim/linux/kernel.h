@@ -5,14 +5,23 @@
 #include <limits.h>
 
 #include <linux/bits.h>
+#include <linux/errno.h>
+#include <linux/minmax.h>
 #include <linux/types.h>
 
 #define fallthrough	__attribute__((__fallthrough__))
 
-#define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
-#define min(a, b)	({ __auto_type _a = (a); __auto_type _b = (b); _a < _b ? _a : _b; })
-#define max(a, b)	({ __auto_type _c = (a); __auto_type _d = (b); _c > _d ? _c : _d; })
+#define U8_MAX		UINT8_MAX
+#define U16_MAX		UINT16_MAX
+#define USEC_PER_MSEC	1000L
+#define USEC_PER_SEC	1000000L
+
+#define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
+#define DIV_ROUND_UP(n, d)	({ __auto_type _e = (d); ((n) + _e - 1) / _e; })
+#define READ_ONCE(x)		(x)
+#define WRITE_ONCE(x, value)	((x) = (value))
 
 int hex_to_bin(unsigned char ch);
+int kstrtouint(const char *s, unsigned int base, unsigned int *res);
 
 #endif

@@ -5,5 +5,6 @@
 #include <string.h>
 
 void *memchr_inv(const void *start, int c, size_t bytes);
+size_t str_has_prefix(const char *str, const char *prefix);
 
 #endif

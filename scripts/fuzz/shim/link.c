@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * In place of the command queue: each request goes straight to the target.
+ */
+
+#include "../fuzz.h"
+#include "protocol/link.h"
+
+int (*fuzz_exec)(struct cfa_request *req);
+
+int cfa_link_exec(struct cfa_link *link, struct cfa_request *req)
+{
+	return fuzz_exec(req);
+}
+
+int cfa_link_ping(struct cfa_link *link, unsigned int flags)
+{
+	struct cfa_request req = { .flags = flags };
+
+	return fuzz_exec(&req);
+}
+
+void cfa_link_last_word(struct cfa_link *link, const struct cfa_packet *packet)
+{
+	struct cfa_request req = { .command = *packet, .flags = CFA_REQ_ONCE };
+
+	fuzz_exec(&req);
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef SHIM_LINUX_BITOPS_H
+#define SHIM_LINUX_BITOPS_H
+
+#include <linux/types.h>
+
+#define ffz(word)	__builtin_ctzl(~(unsigned long)(word))
+
+static inline s32 sign_extend32(u32 value, int sign_bit)
+{
+	u32 sign = 1U << sign_bit;
+
+	return (s32)(value & (sign - 1)) - (s32)(value & sign);
+}
+
+#endif

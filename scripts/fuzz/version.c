@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Fuzz version strings: what is accepted must be fit for sysfs and the log
+ */
+
+#include <linux/ctype.h>
+
+#include "fuzz.h"
+#include "protocol/model.h"
+
+static void check_field(const char *field, unsigned int revision)
+{
+	assert(memchr(field, 0, CFA_VERSION_LEN));
+	assert(revision <= CFA_REVISION(99, 99));
+	for (; *field; field++)
+		assert(isgraph(*field) && *field != ',');
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	const struct cfa_model *model;
+	struct cfa_version version;
+
+	if (cfa_version_parse(&version, data, size))
+		return 0;
+
+	model = version.model;
+	assert(!strncasecmp(model->id, (const char *)data, CFA_NAME_LEN));
+	assert(model->features & CFA_HAS_PACKETS);
+	assert((cfa_version_features(&version) & model->features) == model->features);
+	check_field(version.hardware, version.hardware_revision);
+	check_field(version.firmware, version.firmware_revision);
+
+	return 0;
+}
