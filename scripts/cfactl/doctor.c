@@ -305,11 +305,16 @@ static void check_all_ports(void)
 
 static void check_one_port(const char *name)
 {
-	char real[PATH_MAX];
+	char real[PATH_MAX], line[VALUE_SIZE];
 	const char *port = strchr(name, '/') && realpath(name, real) ? real : name;
+	int number;
 
 	if (!strncmp(port, "/dev/", 5))
 		port += 5;
+	/* A panel's own names stand for the port that it is on. */
+	number = strncmp(port, "ttyCFA", 6) ? panel_number(port) : atoi(port + 6);
+	if (number >= 0 && read_attribute(line, number, "port"))
+		port = line;
 	if (!attached_ports(port, check_attached))
 		check_unattached(port);
 }
