@@ -93,8 +93,9 @@ static const char help_start[] =
 
 static const char help_end[] =
 	"\n"
-	"A drawing lasts only while cfactl runs: when it exits, the driver puts its own\n"
-	"text back. Use --hold to keep it, and script to draw several things.\n"
+	"While cfactl talks to a panel, the driver's text and framebuffer wait. When it\n"
+	"exits they replace what it drew: use --hold to keep a drawing, and script to\n"
+	"draw several things.\n"
 	"\n"
 	"Examples:\n"
 	"  cfactl info --json\n"

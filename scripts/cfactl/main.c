@@ -50,7 +50,7 @@ static int run(struct panel *panel, char **words, int hold_ms)
 		if (hold_ms)
 			hold(panel, hold_ms);
 		else if (panel->number >= 0 && command_draws(words[0]))
-			warning("the driver's text comes back now; use --hold to keep a drawing");
+			warning("the driver may repaint now; use --hold to keep a drawing");
 	}
 	die_if_signalled();
 	return status;
