@@ -2,6 +2,7 @@
 """The Debian package and 'make install'."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -13,9 +14,9 @@ from rig.sandbox import Sandbox
 from rig.tree import run
 from rig.usb import AcmGadget
 
-# The records that dpkg, DKMS, man and groupadd keep of their own
-BOOKKEEPING = ("/var/lib/dpkg/", "/var/log/", "/var/cache/", "/var/lib/dkms/mok.", "/etc/group",
-               "/etc/gshadow", "/etc/.pwd.lock")
+# The records that dpkg, DKMS, man, depmod and groupadd keep of their own
+BOOKKEEPING = re.compile(r"/var/(lib/dpkg/|log/|cache/|lib/dkms/mok\.)|/usr/lib/modules/.*/modules\."
+                         r"|/etc/(group|gshadow|\.pwd\.lock)")
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +54,6 @@ def test_install_plug_in_echo_and_remove(request, boot, kernel, package, tmp_pat
     run("cp", package, given)
     sandbox = Sandbox(tmp_path / "sandbox", kernel, given)
     request.addfinalizer(sandbox.close)
-    before = sandbox.written()
     sandbox.sh(install)
     assert sandbox.sh("dkms status crystalfontz").endswith(": installed\n")
 
@@ -72,9 +72,7 @@ def test_install_plug_in_echo_and_remove(request, boot, kernel, package, tmp_pat
     assert "/updates/dkms/" in vm.sh(["modinfo", "-n", "crystalfontz"]).stdout
 
     sandbox.sh(remove)
-    left = {path for path in sandbox.written() - before if not path.startswith(BOOKKEEPING)}
     # The overlay keeps a copy of each of the host's folders in which anything happened.
-    assert {path for path in left if not os.path.isdir(path)} <= {
-        path for path in left if "/modules." in path}
-    assert not [path for path in sandbox.written() if "crystalfontz" in path or "cfactl" in path]
+    assert not [path for path in sandbox.written()
+                if "crystalfontz" in path or not (os.path.isdir(path) or BOOKKEEPING.match(path))]
     sandbox.sh("! grep -r crystalfontz /etc/group /lib/modules/*/modules.*")

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """A throw-away copy of the host's root, for installing things.
 
-DKMS would need hours to compile in an emulated guest. It runs here instead, at the host's speed,
+DKMS compiles too slowly in an emulated guest. It runs here instead, at the host's speed,
 and the guest is given the files that it wrote.
 """
 
@@ -47,6 +47,8 @@ class Sandbox:
         if not self._holder.stdout or self._holder.stdout.readline() != b"ready\n":
             raise AssertionError("the sandbox could not be set up")
         self._changes = Path(f"/proc/{self._holder.pid}/root{directory}/changes")
+        self._set_up: set[str] = set()
+        self._set_up = self.written()
 
     def close(self) -> None:
         self._holder.communicate()
@@ -64,11 +66,10 @@ class Sandbox:
     def written(self) -> set[str]:
         """What has been created or changed, and is still there. A deletion is a device node."""
         return {f"/{path.relative_to(self._changes)}" for path in self._changes.rglob("*")
-                if not stat.S_ISCHR(path.lstat().st_mode)}
+                if not stat.S_ISCHR(path.lstat().st_mode)} - self._set_up
 
     def export(self, archive: Path) -> None:
         """Pack those, to be unpacked over a guest's root."""
-        paths = [path[1:] for path in sorted(self.written())
-                 if not path.endswith("/build") and "/kernel/" not in path]
+        paths = [path[1:] for path in sorted(self.written())]
         subprocess.run(["tar", "-cf", archive, "-C", self._changes, "--no-recursion", "-T", "-"],
                        input=os.fsencode("\n".join(paths)), check=True)
