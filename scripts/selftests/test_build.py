@@ -136,8 +136,8 @@ def test_it_builds_as_a_module_in_a_tree():
 def test_it_cross_compiles_without_warnings(arch, prefix, options):
     kernel = Kernel(arch, prefix)
     kernel.configure([*EVERYTHING, *options, "PRINTK", "SUSPEND", "DEBUG_FS", "CRYSTALFONTZ=m"])
-    kernel.make("W=1", "modules_prepare")
-    assert kernel.make("W=1", f"{DRIVER}/") == ""
+    kernel.make("W=1", "KCFLAGS=-Werror", "modules_prepare")
+    assert kernel.make("W=1", "KCFLAGS=-Werror", f"{DRIVER}/") == ""
     # A plain 64-bit division compiles on a 32-bit processor, and then does not link.
     needed = run(f"{prefix}nm", "-u", kernel.objects / DRIVER / "crystalfontz.o")
     assert "tty_register_ldisc" in needed
