@@ -19,7 +19,8 @@ def refusal(vm, request, file="attach"):
     mark = vm.mark()
     with pytest.raises(OSError) as failure:
         vm.write(f"{CLASS}/{file}", request)
-    return failure.value.errno, [line.removeprefix("crystalfontz: ") for line in vm.dmesg(mark)]
+    return failure.value.errno, [line.removeprefix("crystalfontz: ") for line in vm.dmesg(mark)
+                                 if "crystalfontz" in line or "tty" in line]
 
 
 def settings(vm, tty):
