@@ -15,8 +15,8 @@ from rig.tree import run
 from rig.usb import AcmGadget
 
 # The records that dpkg, DKMS, man, depmod and groupadd keep of their own
-BOOKKEEPING = re.compile(r"/var/(lib/dpkg/|log/|cache/|lib/dkms/mok\.)|/usr/lib/modules/.*/modules\."
-                         r"|/etc/(group|gshadow|\.pwd\.lock)")
+BOOKKEEPING = re.compile(r"/var/(lib/dpkg/|log/|cache/|lib/dkms/mok\.)"
+                         r"|/usr/lib/modules/.*/modules\.|/etc/(group|gshadow|\.pwd\.lock)")
 
 
 @pytest.fixture(scope="module")
