@@ -93,8 +93,7 @@ def test_lcdd_reboots_and_draws(vm, attach, model, driver):
     vm.write(lcd.dev, "\nmeanwhile")
     lcdd.process.kill(signal.SIGTERM)
     lcd.panel.wait_lines("before", "meanwhile", timeout=60)
-    if driver == "CFontzPacket":
-        assert lcd.panel.counters()["reboots"] == 1
+    assert lcd.panel.counters()["reboots"] == 1
 
 
 def test_lcdd_menu_and_leds_beside_the_driver(vm, attach):

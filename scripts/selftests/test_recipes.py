@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from rig import driver
+from rig import build, driver
 from rig.driver import Attacher
 from rig.manual import examples
 
@@ -59,13 +59,20 @@ def test_big_digits(vm, attach):
         stroke + none * 3, none * 3 + stroke, stroke + none * 2 + stroke, stroke * 4]
 
 
-# The debug kernel has no disk triggers. No guest has a disk, so the LEDs stay dark.
+# The debug kernel has no disk triggers.
 @pytest.mark.kernels("6.1")
 def test_disk_led(vm, attach):
-    attach("cfa635")
+    lcd = attach("cfa635")
+    vm.sh(["insmod", build.rig_module(vm.kernel, "disk_activity")])
+    vm.cleanups.callback(vm.sh, ["rmmod", "disk_activity"])
     run(vm, "An LED for disk activity")
-    assert "[disk-read]" in vm.read("/sys/class/leds/cfa0:green:indicator-0/trigger")
-    assert "[disk-write]" in vm.read("/sys/class/leds/cfa0:red:indicator-0/trigger")
+    for what, lit in (("read", {"green": 100, "red": 0}), ("write", {"green": 0, "red": 100})):
+        def flashes():
+            vm.write("/sys/module/disk_activity/parameters/did", what)
+            return lcd.panel.state()["leds"][0] == lit
+
+        vm.wait(flashes)
+    lcd.panel.wait(lambda state: state["leds"][0] == {"green": 0, "red": 0}, 60)
 
 
 def test_fan_control(vm, attach):

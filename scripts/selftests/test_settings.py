@@ -116,16 +116,22 @@ def test_boot_state_has_the_users_changes_and_not_the_drivers(vm, attach):
 
 
 @pytest.mark.allow("flash_writes")
-def test_boot_state_keeps_a_cfa835s_interface_options(attach):
-    lcd = attach.prepare("cfa835")
+def test_boot_state_of_a_cfa835_has_no_fail_safe_and_its_own_options(vm, attach):
+    lcd = attach.prepare("cfa835", fbscabs=1)
     lcd.panel.preset(33, [0, 0x03, 1])
     found = lcd.panel.state()["interface_flags"]
     lcd.attach().wait_online()
     tuned = lcd.panel.state()["interface_flags"]
     assert tuned != found
+    vm.write(vm.glob(f"{lcd.sysfs}/*/hwmon/hwmon*/pwm1")[0], 102)
     lcd.set("boot_state", "store")
     assert lcd.panel.state()["boot"]["interface_flags"] == found
-    lcd.panel.wait(lambda state: state["interface_flags"] == tuned, 60)
+    lcd.panel.wait(lambda state: state["interface_flags"] == tuned and
+                   state["fbscabs"][0]["failsafe"]["mask"] & 1, 60)
+    lcd.detach()
+    lcd.panel.power_cycle(boot_ms=0)
+    board, = lcd.panel.state()["fbscabs"]
+    assert (board["fans"][0]["power"], board["failsafe"]["mask"]) == (40, 0)
 
 
 @pytest.mark.allow("flash_writes")

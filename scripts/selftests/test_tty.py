@@ -282,9 +282,11 @@ def test_image_passes_as_one_unit(vm, attach):
     lcd = attach("cfa835")
     pixels = bytes(8 * (n % 31) for n in range(PIXEL_WIDTH * 20))
     with Program(lcd, admin=False) as program:
-        program.send(packet(40, [2, 0, 0, 0, PIXEL_WIDTH, 20]) + pixels[:1000])
-        vm.write(f"/sys/class/leds/{lcd.name}:red:indicator-0/brightness", 70)
-        program.send(pixels[1000:])
+        led = vm.open(f"/sys/class/leds/{lcd.name}:red:indicator-0/brightness")
+        # In one call, because the pixels have a time limit.
+        vm.python("for fd, data in writes: os.write(fd, data)", writes=[
+            (program.file.fd, packet(40, [2, 0, 0, 0, PIXEL_WIDTH, 20]) + pixels[:1000]),
+            (led.fd, b"70"), (program.file.fd, pixels[1000:])])
         assert program.reply() == (REPLY | 40, b"\2")
         assert lcd.panel.pixels()[:len(pixels)] == pixels
         lcd.panel.wait(lambda state: state["leds"][0]["red"] == 70, 60)
@@ -357,3 +359,17 @@ def test_no_reply_is_made_up_for_a_silent_panel(vm, attach):
         lcd.panel.hear()
         lcd.wait_online()
         assert program.ask(0, b"back") == b"back"
+
+
+@pytest.mark.slow
+def test_busy_program_survives_a_suspend(vm, attach):
+    lcd = attach("cfa633")
+    with Program(lcd) as program:
+        program.send(packet(6) * 1000)
+        with vm.suspended():
+            lcd.panel.power_cycle(boot_ms=0)
+        lcd.wait_online()
+        program.file.ioctl(termios.TCSBRK, 1)
+        program.send(packet(0, b"awake"))
+        while (reply := program.reply()) != (REPLY, b"awake"):
+            assert reply == (REPLY | 6, b"")
