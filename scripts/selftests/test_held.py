@@ -31,7 +31,8 @@ def settings(vm, tty):
 def endanger(vm, lcd):
     """Leave a running watchdog and a slow fan, which only a goodbye puts right."""
     watchdog = os.path.basename(vm.glob(f"{lcd.sysfs}/watchdog[0-9]*")[0])
-    vm.write(f"/dev/{watchdog}", "feed")
+    # Left open: the watchdog core leaks a device that is removed while running and closed.
+    vm.open(f"/dev/{watchdog}", os.O_WRONLY).write("feed")
     vm.write(vm.wait(lambda: vm.glob("/sys/class/hwmon/*/pwm1"))[0], 64)
     lcd.panel.wait(lambda state: state["watchdog"]["timeout"] and state["fans"][0]["power"] < 100,
                    timeout=60)
