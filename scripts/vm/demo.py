@@ -57,10 +57,15 @@ def play(vm: Vm, panel: Panel, step: tour.Step) -> None:
 
 def play_tour(directory: Path) -> None:
     with Panel(build.emulator(), directory, tour.MODEL, **tour.OPTIONS) as panel, \
-            boot(panel.pty) as vm:
+            Panel(build.emulator(), directory, tour.GRAPHICS_MODEL) as second, \
+            boot(panel.pty, "-chardev", f"serial,id=second,path={second.pty}",
+                 "-device", "isa-serial,index=2,irq=6,chardev=second") as vm:
+        tour.plug_in_fans(panel)
         set_up(vm)
         for step in tour.STEPS:
             play(vm, panel, step)
+        for step in tour.GRAPHICS_STEPS:
+            play(vm, second, step)
     print("\nRun 'make demo' on a terminal to try it yourself.")
 
 
