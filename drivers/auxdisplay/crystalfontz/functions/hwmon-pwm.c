@@ -51,6 +51,10 @@ static int cfa_fans_send(struct cfa_board *board)
 	unsigned int parts = board->settings_due;
 	int ret;
 
+	/* A late write would slow a fan that no longer has its fail-safe. */
+	if (board->left)
+		return -ENODEV;
+
 	/* Whether a fail-safe that has tripped stays armed is not documented. */
 	if (settings->failsafe && cfa_older_than(board->fed, 2 * CFA_FEED_MS))
 		parts |= CFA_FANS_FAILSAFE;
@@ -175,6 +179,7 @@ int cfa_fans_leave(struct cfa_board *board, enum cfa_leave why)
 	unsigned int i;
 	int ret = 0;
 
+	board->left = why >= CFA_LEAVE_DETACH;
 	if (!covered || why == CFA_LEAVE_SUSPEND)
 		return 0;
 

@@ -75,6 +75,7 @@ struct cfa_fan {
  * @settings_due: CFA_FANS_* that the panel may lack
  * @power_due: it may lack the power
  * @fed: when the fail-safe was last fed, in jiffies
+ * @left: the driver has handed the fans back for good
  */
 struct cfa_board {
 	struct cfa_unit *unit;
@@ -101,6 +102,7 @@ struct cfa_board {
 	unsigned int settings_due;
 	bool power_due;
 	unsigned long fed;
+	bool left;
 };
 
 static inline bool cfa_older_than(unsigned long stamp, unsigned int ms)

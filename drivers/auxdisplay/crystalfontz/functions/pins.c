@@ -28,10 +28,12 @@ struct cfa_bank {
  * struct cfa_pins - the function's state
  * @lock: covers all of it, and is held across the commands
  * @banks: by number
+ * @left: the pins have been given back for a detach, and must stay so
  */
 struct cfa_pins {
 	struct mutex lock; /* see above */
 	struct cfa_bank banks[CFA_MAX_BANKS];
+	bool left;
 };
 
 /* As the data sheets give them for ATX and 1-Wire to work */
@@ -160,7 +162,7 @@ int cfa_pin_set(struct cfa_panel *panel, u8 bank, u8 pin, const struct cfa_pin_s
 	int ret;
 
 	mutex_lock(&pins->lock);
-	ret = cfa_pin_want(panel, bank, pin, setting);
+	ret = pins->left ? -ENODEV : cfa_pin_want(panel, bank, pin, setting);
 	mutex_unlock(&pins->lock);
 
 	return ret;
@@ -272,7 +274,9 @@ static int cfa_pins_leave(struct cfa_unit *unit, enum cfa_leave why)
 	if (why < CFA_LEAVE_DETACH)
 		return 0;
 
+	/* At a reboot or a power-off, another driver may yet do that with a pin. */
 	mutex_lock(&pins->lock);
+	pins->left = why == CFA_LEAVE_DETACH;
 	for (number = 0; number < CFA_MAX_BANKS; number++)
 		for (pin = 0; pin < CFA_PINS; pin++)
 			if (pins->banks[number].users & BIT(pin))
