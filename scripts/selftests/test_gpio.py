@@ -138,7 +138,6 @@ def test_a_pin_with_another_job_is_busy(attach):
     assert (busy(big), busy(big, 0)) == ([], [4])
 
 
-@pytest.mark.kernels("6.1", "debug")
 def test_a_pulse_between_two_polls_is_not_lost(vm, attach):
     lcd = attach("cfa635")
     lcd.panel.set_pin(0, 0)

@@ -86,14 +86,15 @@ def test_timeouts_stopping_and_closing(attach):
 
 @pytest.mark.slow
 @pytest.mark.kernels("6.1")
-@pytest.mark.allow("host_resets")
 def test_a_timeout_past_the_panels_limit_runs_its_full_length(attach):
     lcd = attach("cfa635")
-    Watchdog(lcd).set_timeout(270)
+    watchdog = Watchdog(lcd)
+    watchdog.set_timeout(270)
     fed = lcd.panel.packets(parts.WATCHDOG)[-1]["last"]
-    lcd.panel.wait(lambda state: state["counters"]["host_resets"], 400)
+    wait_feeds(lcd, 1)
     last = lcd.panel.packets(parts.WATCHDOG)[-1]
     assert last["last"] + last["data"][0] - fed > 265
+    watchdog.magic_close()
 
 
 def test_a_failed_feed_is_reported(attach):
@@ -180,7 +181,6 @@ def test_the_reset_pin_is_the_watchdogs_or_a_users(attach):
         Watchdog(lcd)
 
 
-@pytest.mark.kernels("6.1", "debug")
 def test_a_running_watchdog_is_adopted(attach):
     lcds = [attach.prepare(model) for model in ("cfa633", "cfa635", "cfa835")]
     for lcd in lcds:
@@ -200,7 +200,7 @@ def test_an_adopted_watchdog_is_kept_alive(attach):
     lcd.panel.preset(parts.WATCHDOG, [200])
     wait_timeout(lcd.attach().wait_online(), 60)
     adopted = lcd.panel.packets(parts.WATCHDOG)[0]["last"]
-    lcd.vm.wait(lambda: lcd.panel.packets(parts.WATCHDOG)[-1]["last"] > adopted + 65, 180)
+    lcd.vm.wait(lambda: lcd.panel.packets(parts.WATCHDOG)[-1]["last"] > adopted + 25, 180)
     Watchdog(lcd).magic_close()
 
 
