@@ -172,13 +172,16 @@ def test_charsets(attach):
     assert (caught.value.errno, lcd.get("charset")) == (errno.EINVAL, "raw")
 
 
-def test_text_that_spells_a_command_is_not_sent_in_one_piece(attach):
-    store_boot_state = bytes.fromhex("04002768")
-    lcd = attach("cfa635")
+@pytest.mark.parametrize("model", ["cfa635", "cfa633-old"])
+def test_text_and_glyphs_never_spell_a_command_on_the_wire(attach, model):
+    store_boot_state, arm_watchdog = bytes.fromhex("04002768"), bytes.fromhex("1d01093f38")
+    lcd = attach(model)
     lcd.set("charset", "raw")
-    lcd.show(b"ab" + store_boot_state + b"cd")
-    assert lcd.panel.codes()[0][:8] == b"ab" + store_boot_state + b"cd"
+    lcd.show(b"ab" + store_boot_state + b"cd\x1b[LG1%s;" % arm_watchdog.hex().encode())
+    assert lcd.panel.text() == "ab\x04\x00'hcd"
+    assert lcd.panel.state()["glyphs"][1][0] == arm_watchdog[0]
     assert store_boot_state not in lcd.panel.received()
+    assert arm_watchdog not in lcd.panel.received()
 
 
 def test_contrast(attach):

@@ -194,9 +194,12 @@ static int cfa_compare_text(struct cfa_display *display, unsigned int col, unsig
 		return -ENODATA;
 
 	ret = hw->ops->peek_text(hw, col, row, cells);
-	for (i = 0; i < CFA_PEEK_LEN && !ret; i++)
-		if ((known & BIT(i)) && cells[i] != glass->cell[row][col + i])
+	for (i = 0; i < CFA_PEEK_LEN && !ret; i++) {
+		u8 cell = cells[i] < 2 * CFA_GLYPHS ? cells[i] % CFA_GLYPHS : cells[i];
+
+		if ((known & BIT(i)) && cell != glass->cell[row][col + i])
 			ret = -ESTALE;
+	}
 
 	return ret;
 }

@@ -102,10 +102,11 @@ static int cfa_atx_change(struct device *dev, u8 mask, bool on, int pulse, int s
 		atx.flags = on ? atx.flags | mask : atx.flags & ~mask;
 		if (pulse >= 0)
 			atx.pulse = pulse;
-		if (sense >= 0 && sense != atx.sense_connector) {
+		if (sense >= 0)
 			atx.sense_connector = sense;
-			atx.pulse = atx.pulse ?: CFA_DEFAULT_PULSE;
-		}
+		/* The sense source comes behind the pulse length. */
+		if (!atx.pulse && cfa_has(&sw->panel->hw, CFA_HAS_ATX_SENSE))
+			atx.pulse = CFA_DEFAULT_PULSE;
 		ret = cfa_atx_write(sw, &old, &atx);
 	}
 	mutex_unlock(&sw->lock);

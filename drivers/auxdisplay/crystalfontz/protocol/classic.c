@@ -9,6 +9,7 @@
 
 #define CFA_CGRAM		0x40
 #define CFA_DDRAM		0x80
+#define CFA_GLYPH_ALIAS		BIT(3)
 
 /* The status reply. Its length varies with the firmware. */
 enum {
@@ -103,9 +104,10 @@ static int cfa_classic_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, 
 	struct cfa_request req = { CFA_QUERY(row ? CFA_CMD_BOTTOM_ROW : CFA_CMD_TOP_ROW) };
 	int ret;
 
+	/* A length that fits into a row is a glyph's code, and each glyph has two. */
 	if (hw->whole_rows) {
 		cfa_append(&req, cells, len);
-		return cfa_exec(hw, &req, 0);
+		return cfa_exec_defused(hw, &req, 0, CFA_GLYPH_ALIAS);
 	}
 
 	/* Sources disagree on which firmware brought the text command, so just try. */

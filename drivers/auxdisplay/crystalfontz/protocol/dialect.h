@@ -33,6 +33,7 @@ extern const struct cfa_dialect cfa_stream_dialect;
 extern const u8 cfa_restart_keys[][CFA_RESTART_KEY_LEN];
 
 int cfa_exec(struct cfa_hw *hw, struct cfa_request *req, u8 min_reply);
+int cfa_exec_defused(struct cfa_hw *hw, struct cfa_request *req, int first, u8 bit);
 void cfa_append(struct cfa_request *req, const u8 *data, size_t len);
 
 int cfa_packet_store(struct cfa_hw *hw);

@@ -11,6 +11,8 @@
 
 /* A guess at the time from a command's last byte to its reply's first */
 #define CFA_TURNAROUND_US	1000
+/* The leftmost pixel of a glyph's row, which narrow cells do not show */
+#define CFA_SIXTH_COLUMN	BIT(5)
 
 const u8 cfa_restart_keys[][CFA_RESTART_KEY_LEN] = {
 	[CFA_RESTART_PANEL]	= { 8, 18, 99 },
@@ -140,18 +142,40 @@ int cfa_packet_clear(struct cfa_hw *hw)
 	return cfa_exec(hw, &req, 0);
 }
 
-static bool cfa_packet_hides_command(const struct cfa_packet *packet)
+/*
+ * A payload can spell a whole packet, CRC and all, which the panel would run if
+ * the real header got damaged. Returns the index of that packet's length, or -1.
+ */
+static int cfa_packet_hidden(const struct cfa_packet *packet)
 {
 	u8 frame[CFA_MAX_FRAME];
 	size_t len = cfa_frame_encode(packet, frame) - 1;
+	size_t at = cfa_frame_find_command(frame + 1, len);
 
-	return cfa_frame_find_command(frame + 1, len) < len;
+	return at < len ? at : -1;
 }
 
 /*
- * Text can spell a whole packet, CRC and all, which the panel would run if the
- * real header got damaged. Such text goes in pieces.
+ * For a payload that cannot go in pieces: toggle @bit in the length of a hidden
+ * packet, or in the byte at @first if that is later, and send what results.
  */
+int cfa_exec_defused(struct cfa_hw *hw, struct cfa_request *req, int first, u8 bit)
+{
+	unsigned int tries;
+	int at;
+
+	for (tries = 0; tries < req->command.len; tries++) {
+		at = cfa_packet_hidden(&req->command);
+		if (at < 0)
+			return cfa_exec(hw, req, 0);
+
+		req->command.data[max(at, first)] ^= bit;
+	}
+
+	return -EINVAL;
+}
+
+/* Text that hides a packet goes in pieces. */
 int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
 {
 	while (len) {
@@ -160,7 +184,7 @@ int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
 		int ret;
 
 		cfa_append(&req, cells, len);
-		while (count > 1 && cfa_packet_hides_command(&req.command)) {
+		while (count > 1 && cfa_packet_hidden(&req.command) >= 0) {
 			req.command.len--;
 			count--;
 		}
@@ -182,7 +206,7 @@ int cfa_packet_glyph(struct cfa_hw *hw, u8 index, const u8 *rows)
 	struct cfa_request req = { CFA_COMMAND(CFA_CMD_GLYPH, index) };
 
 	cfa_append(&req, rows, CFA_GLYPH_BYTES);
-	return cfa_exec(hw, &req, 0);
+	return cfa_exec_defused(hw, &req, 1, CFA_SIXTH_COLUMN);
 }
 
 int cfa_packet_cursor(struct cfa_hw *hw, u8 col, u8 row)
@@ -307,17 +331,18 @@ int cfa_packet_check_fans(const struct cfa_fans *fans)
 	return fans->failsafe < BIT(CFA_FANS) ? 0 : -EPROTO;
 }
 
-/* The optional bytes are left out while the pulse length is unknown, to keep it. */
+/*
+ * Whether an optional byte that is left out keeps its value is not documented.
+ * An unknown pulse length has to be, but the sense source never is.
+ */
 int cfa_hw_set_atx(struct cfa_hw *hw, const struct cfa_atx *atx)
 {
 	struct cfa_request req = {
 		CFA_COMMAND(CFA_CMD_ATX, atx->flags, atx->pulse, atx->sense_connector),
 	};
 
-	if (!atx->pulse)
-		req.command.len = 1;
-	else if (!cfa_has(hw, CFA_HAS_ATX_SENSE))
-		req.command.len = 2;
+	if (!cfa_has(hw, CFA_HAS_ATX_SENSE))
+		req.command.len = atx->pulse ? 2 : 1;
 
 	return cfa_exec(hw, &req, 0);
 }
