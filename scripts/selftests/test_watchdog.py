@@ -6,6 +6,7 @@ that share a guest end with it stopped or open.
 """
 
 import errno
+import os
 import signal
 
 import pytest
@@ -114,6 +115,31 @@ def test_a_failed_feed_is_reported(attach):
     # A reset has stopped it. It gets only the time that was left.
     lcd.panel.power_cycle(0)
     lcd.panel.hear()
+    lcd.panel.wait(lambda state: state["watchdog"]["timeout"], PATIENCE)
+    watchdog.magic_close()
+
+
+def test_a_feed_that_was_lost_is_sent_again(attach):
+    lcd = attach("cfa635")
+    watchdog = Watchdog(lcd)
+    # Just this command goes unanswered, so the link stays up and nothing is restored.
+    lcd.panel.drop_replies(6, parts.WATCHDOG)
+    with fails(errno.ETIMEDOUT, errno.ENOLINK):
+        watchdog.feed()
+    lcd.panel.preset(parts.WATCHDOG, [200])
+    lcd.panel.wait(lambda state: state["watchdog"]["timeout"] <= 60, PATIENCE)
+    watchdog.magic_close()
+
+
+def test_feeds_do_not_fail_while_the_panel_reboots_on_request(vm, attach):
+    lcd = attach("cfa635", reboot_ms=1000)
+    watchdog = Watchdog(lcd)
+    with vm.open(f"{lcd.sysfs}/reboot", os.O_WRONLY) as file:
+        reboot = file.start("write", b"panel")
+        lcd.panel.wait(lambda state: state["counters"]["reboots"], PATIENCE)
+        while not reboot.done():
+            watchdog.feed()
+        reboot.result()
     lcd.panel.wait(lambda state: state["watchdog"]["timeout"], PATIENCE)
     watchdog.magic_close()
 

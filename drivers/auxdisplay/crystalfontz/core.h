@@ -61,7 +61,7 @@ enum cfa_leave {
  *	Runs after cfa_unit_kick(), never twice at once, and again after a timeout.
  * @report: a report arrived. Must not wait for a command or for a lock that is
  *	held across one.
- * @offline: the panel has stopped answering
+ * @offline: the panel has stopped answering, or is about to be removed
  * @rescan: boards or sensors may have come or gone
  * @leave: undo what only makes sense while the driver is there. No @sync runs
  *	from before this until the driver returns.

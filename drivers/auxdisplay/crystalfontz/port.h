@@ -42,7 +42,7 @@ enum cfa_search {
  * @raised: the panel may be at CFA_FAST_BAUD because the driver put it there
  * @raise_faults: signs so far that the line cannot carry that rate
  * @online_since: in jiffies
- * @expected: the link is down on purpose, which is not worth a message
+ * @expected: the link is down on purpose, for a moment; anyone may read this
  * @beat: position in the rota of checks
  * @strikes: mismatches in a row, for each check
  */

@@ -342,10 +342,18 @@ static int cfa_tty_probe(struct cfa_unit *unit)
 	return devm_add_action_or_reset(&panel->dev, cfa_tty_remove, unit);
 }
 
+/* A guest reaches into other functions, which may be removed before this one. */
+static void cfa_tty_offline(struct cfa_unit *unit)
+{
+	if (unit->panel->gone)
+		cfa_tty_set_panel(unit->priv, NULL);
+}
+
 const struct cfa_function cfa_tty_function = {
 	.name = "tty",
 	.probe = cfa_tty_probe,
 	.report = cfa_tty_report,
+	.offline = cfa_tty_offline,
 };
 
 bool cfa_tty_is_ours(const struct tty_struct *tty)

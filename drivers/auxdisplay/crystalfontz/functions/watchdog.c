@@ -5,10 +5,12 @@
 #include <linux/module.h>
 #include <linux/watchdog.h>
 
+#include "../port.h"
 #include "pins.h"
 
 #define CFA_DEFAULT_TIMEOUT	60
 #define CFA_MAX_SECONDS		255
+#define CFA_INSIST_MS		1000
 
 static bool nowayout = WATCHDOG_NOWAYOUT;
 module_param(nowayout, bool, 0644);
@@ -24,7 +26,8 @@ MODULE_PARM_DESC(nowayout, "Watchdogs attached from now on cannot be stopped onc
  * @lock: covers all below, and is held across the command
  * @armed: it should be running
  * @expires: when it would then reset the host, in jiffies
- * @stop_due: it should not be, but may
+ * @feed_due: the panel may not have heard of that
+ * @stop_due: it should not be running, but may
  * @parked: it has been stopped for the driver's leave, and feeds are held back
  */
 struct cfa_watchdog {
@@ -36,6 +39,7 @@ struct cfa_watchdog {
 	struct mutex lock; /* see above */
 	bool armed;
 	unsigned long expires;
+	bool feed_due;
 	bool stop_due;
 	bool parked;
 };
@@ -44,6 +48,19 @@ static int cfa_watchdog_reserve(struct cfa_watchdog *wd, bool on)
 {
 	return cfa_pins_reserve(wd->unit->panel, CFA_PANEL_BANK, CFA_JOB_WATCHDOG,
 				on ? BIT(CFA_PIN_RESET) : 0);
+}
+
+/* The next feed may come too late to make up for this one, so a failure is tried again. */
+static int cfa_watchdog_send(struct cfa_watchdog *wd, unsigned int seconds)
+{
+	int ret = cfa_hw_watchdog(&wd->unit->panel->hw, seconds);
+
+	wd->feed_due = seconds && cfa_line_error(ret);
+	wd->stop_due = !seconds && cfa_line_error(ret);
+	if (cfa_line_error(ret))
+		cfa_unit_kick(wd->unit, CFA_INSIST_MS);
+
+	return ret;
 }
 
 static int cfa_watchdog_feed(struct cfa_watchdog *wd)
@@ -57,22 +74,11 @@ static int cfa_watchdog_feed(struct cfa_watchdog *wd)
 		return 0;
 
 	wd->parked = false;
-	return cfa_hw_watchdog(&wd->unit->panel->hw, seconds);
+	return cfa_watchdog_send(wd, seconds);
 }
 
-/* Nobody feeds it any more, so a stop that fails is tried again until it works. */
-static int cfa_watchdog_halt(struct cfa_watchdog *wd)
+static int cfa_watchdog_arm(struct cfa_watchdog *wd)
 {
-	int ret = cfa_hw_watchdog(&wd->unit->panel->hw, 0);
-
-	wd->armed = false;
-	wd->stop_due = cfa_line_error(ret);
-	return ret;
-}
-
-static int cfa_watchdog_ping(struct watchdog_device *wdd)
-{
-	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
 	int ret;
 
 	mutex_lock(&wd->lock);
@@ -82,16 +88,29 @@ static int cfa_watchdog_ping(struct watchdog_device *wdd)
 	return ret;
 }
 
+/*
+ * A panel that was told to reboot cannot reset the host meanwhile, and gets the
+ * feed when it is back. A daemon that saw an error would reboot the host itself.
+ */
+static int cfa_watchdog_ping(struct watchdog_device *wdd)
+{
+	struct cfa_watchdog *wd = watchdog_get_drvdata(wdd);
+	struct cfa_port *port = wd->unit->panel->port;
+	bool expected = READ_ONCE(port->expected);
+	int ret = cfa_watchdog_arm(wd);
+
+	return cfa_line_error(ret) && (expected || READ_ONCE(port->expected)) ? 0 : ret;
+}
+
 static int cfa_watchdog_disarm(struct cfa_watchdog *wd)
 {
 	int ret;
 
 	mutex_lock(&wd->lock);
-	ret = cfa_watchdog_halt(wd);
+	wd->armed = false;
+	ret = cfa_watchdog_send(wd, 0);
 	mutex_unlock(&wd->lock);
 
-	if (ret)
-		cfa_unit_kick(wd->unit, 0);
 	cfa_watchdog_reserve(wd, false);
 
 	return ret;
@@ -130,7 +149,7 @@ static int cfa_watchdog_start(struct watchdog_device *wdd)
 	if (ret)
 		return ret;
 
-	ret = cfa_watchdog_ping(wdd);
+	ret = cfa_watchdog_arm(wd);
 	if (ret)
 		cfa_watchdog_disarm(wd);
 
@@ -173,11 +192,11 @@ static int cfa_watchdog_sync(struct cfa_unit *unit, bool lost)
 	mutex_lock(&wd->lock);
 	left = wd->expires - jiffies;
 	if (wd->stop_due)
-		ret = cfa_watchdog_halt(wd);
+		ret = cfa_watchdog_send(wd, 0);
 	else if (wd->armed && wd->parked)
 		ret = cfa_watchdog_feed(wd);
-	else if (wd->armed && lost && left > 0)
-		ret = cfa_hw_watchdog(&unit->panel->hw, DIV_ROUND_UP(left, HZ));
+	else if (wd->armed && (lost || wd->feed_due) && left > 0)
+		ret = cfa_watchdog_send(wd, DIV_ROUND_UP(left, HZ));
 	mutex_unlock(&wd->lock);
 
 	return ret;
@@ -267,7 +286,7 @@ static int cfa_watchdog_probe(struct cfa_unit *unit)
 	/* Fed at once: loading the core may take longer than what is left. */
 	if (panel->found.watchdog) {
 		set_bit(WDOG_HW_RUNNING, &wd->wdd.status);
-		cfa_watchdog_ping(&wd->wdd);
+		cfa_watchdog_arm(wd);
 		cfa_watchdog_reserve(wd, true);
 		dev_info(&panel->dev, "the watchdog is running; feeding it until it is opened\n");
 	}
