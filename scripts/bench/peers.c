@@ -18,10 +18,10 @@ static void await_line(const char *start)
 {
 	char line[256];
 
-	do
-		if (!fgets(line, sizeof(line), replies))
-			errx(1, "LCDd has gone");
-	while (strncmp(line, start, strlen(start)));
+	while (fgets(line, sizeof(line), replies))
+		if (!strncmp(line, start, strlen(start)))
+			return;
+	errx(1, "LCDd has gone");
 }
 
 static void lcdd_open(const char *target)
