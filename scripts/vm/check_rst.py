@@ -20,7 +20,8 @@ def main() -> int:
     for role in "doc", "ref":
         roles.register_generic_role(role, nodes.literal)
     code = importlib.import_module("docutils.parsers.rst.directives.body").CodeBlock
-    directives.register_directive("code-block", code)
+    for directive in "code-block", "toctree":
+        directives.register_directive(directive, code)
 
     status = 0
     for name in sys.argv[1:]:

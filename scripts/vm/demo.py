@@ -60,7 +60,8 @@ def play_tour(directory: Path) -> None:
             Panel(build.emulator(), directory, tour.GRAPHICS_MODEL) as second, \
             boot(panel.pty, "-chardev", f"serial,id=second,path={second.pty}",
                  "-device", "isa-serial,index=2,irq=6,chardev=second") as vm:
-        tour.plug_in_fans(panel)
+        for fan, rpm in enumerate(tour.FAN_SPEEDS):
+            panel.set_fan(fan, rpm)
         set_up(vm)
         for step in tour.STEPS:
             play(vm, panel, step)
@@ -87,6 +88,14 @@ def relay_shell(vm: Vm, console: socket.socket) -> None:
         termios.tcsetattr(0, termios.TCSADRAIN, saved)
 
 
+def plug_in_fans(control: Path) -> None:
+    with socket.socket(socket.AF_UNIX) as emulator:
+        emulator.connect(str(control))
+        for fan, rpm in enumerate(tour.FAN_SPEEDS):
+            emulator.sendall(f"fan {fan} rpm={rpm}\n".encode())
+            emulator.recv(4096)
+
+
 def shell_pane(directory: Path) -> None:
     pty, path = directory / "pty", directory / "shell"
     wait(pty.exists, what="the emulator")
@@ -94,6 +103,7 @@ def shell_pane(directory: Path) -> None:
               "-device", "virtconsole,chardev=shell") as vm, \
             socket.socket(socket.AF_UNIX) as console:
         console.connect(str(path))
+        plug_in_fans(directory / "control")
         set_up(vm)
         print("\nThings to try:")
         for step in tour.STEPS:
@@ -108,7 +118,7 @@ def open_tmux(directory: Path) -> None:
                for word in ("--" + name.replace("_", "-"),
                             str(int(value) if isinstance(value, bool) else value))]
     emulator = [str(build.emulator()), "--draw", "--model", tour.MODEL,
-                "--pty", str(directory / "pty"), *options]
+                "--pty", str(directory / "pty"), "--control", str(directory / "control"), *options]
     # An error stays on the screen until it has been read.
     shell = ["sh", "-c", '"$@" || { echo "Press Enter"; read -r line; }; tmux kill-server', "sh",
              sys.executable, __file__, "--shell", str(directory)]

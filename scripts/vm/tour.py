@@ -11,11 +11,7 @@ MODEL = "cfa635"
 OPTIONS: dict[str, Value] = {"sensors": 2}
 # Run in the guest before the first step
 SETUP = ["modprobe -a evdev ledtrig_heartbeat", "ldattach 29 /dev/ttyS1"]
-
-
-def plug_in_fans(panel: Panel) -> None:
-    panel.set_fan(0, 2400)
-    panel.set_fan(1, 1500)
+FAN_SPEEDS = [2400, 1500]
 
 
 @dataclass(frozen=True)
