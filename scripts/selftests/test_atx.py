@@ -35,6 +35,9 @@ def test_each_name_is_one_bit(vm, attach, model, extra):
     assert set(vm.listdir(f"{lcd.sysfs}/atx")) == COMMON | extra
     names = [name for name in BITS if name in COMMON | extra]
     expected, found = 0, atx(lcd)
+    if "sense" in extra:
+        # The sense source cannot be sent without a pulse length.
+        found["pulse"] = 32
     for on in (True, False):
         for name in names:
             word = ("low", "high")[on] if name.endswith(("t_polarity", "r_polarity")) else int(on)

@@ -179,7 +179,7 @@ def test_text_and_glyphs_never_spell_a_command_on_the_wire(attach, model):
     lcd.set("charset", "raw")
     lcd.show(b"ab" + store_boot_state + b"cd\x1b[LG1%s;" % arm_watchdog.hex().encode())
     assert lcd.panel.text() == "ab\x04\x00'hcd"
-    assert lcd.panel.state()["glyphs"][1][0] == arm_watchdog[0]
+    assert lcd.panel.state()["glyphs"][1].startswith("1d21093f38")
     assert store_boot_state not in lcd.panel.received()
     assert arm_watchdog not in lcd.panel.received()
 
