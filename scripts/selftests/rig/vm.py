@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import shutil
 import socket
 import subprocess
@@ -154,11 +153,11 @@ class Vm(Guest):
                        self.share)
 
     def _machine_arguments(self, append: str, memory_mb: int) -> list[str]:
-        kvm = os.access("/dev/kvm", os.R_OK | os.W_OK)
         arguments = [
             "-nodefaults", "-no-shutdown", "-display", "none", "-m", str(memory_mb),
             "-machine", "q35,sata=off,smbus=off,i8042=off",
-            *(["-accel", "kvm"] if kvm else []), "-accel", "tcg",
+            # Never KVM: inside another virtual machine it may open, and then hang the guest.
+            "-accel", "tcg",
             # Races need a second processor; the stock kernels boot faster without.
             "-smp", "2" if self.kernel == "debug" else "1",
             "-kernel", str(build.kernel(self.kernel) / "vmlinuz"),
