@@ -5,11 +5,12 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 # Debian's own, which sees the Python packages that apt installed
 PYTHON ?= /usr/bin/python3
 # Guests sleep much of the time, so more of them than processors pays.
-JOBS ?= 3
+JOBS ?= 4
+SELECT = -m 'not slow'
 
 export PYTHONDONTWRITEBYTECODE = 1
 
-.PHONY: modules install uninstall deb demo deps lint test bench fuzz soak clean help
+.PHONY: modules install uninstall deb demo deps lint test test-all bench fuzz soak clean help
 
 modules: ## Build crystalfontz.ko for the running kernel, or for KDIR=
 	@test -d "$(KDIR)" || { echo "No kernel headers in $(KDIR):" \
@@ -38,7 +39,11 @@ lint: deps ## Run checkpatch, sparse, W=1, flake8, mypy, shellcheck and docutils
 test: lint ## Lint, then run KUnit and the end-to-end tests in QEMU; ARGS= goes to pytest
 	@scripts/vm/build-program.sh emulator >/dev/null
 	@for kernel in 6.1 6.12 debug; do scripts/vm/build-module.sh $$kernel >/dev/null || exit; done
-	@$(PYTHON) -m pytest scripts/selftests -n $(JOBS) --dist loadgroup -m 'not slow' $(ARGS)
+	@$(PYTHON) -m pytest scripts/selftests -n $(JOBS) --dist loadgroup $(SELECT) $(ARGS)
+
+test-all: SELECT =
+test-all: JOBS = 2
+test-all: test ## The same with the slow tests, and with nearly all tests on the debug kernel too
 
 bench: deps ## Compare the driver with a bare loop, LCDd and lcd4linux; ARGS=--help
 	@PYTHONPATH=scripts/selftests $(PYTHON) scripts/bench/bench.py $(ARGS)

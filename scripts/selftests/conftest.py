@@ -23,20 +23,31 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--kernel", choices=build.KERNELS,
-                     help="run the tests that have no 'kernels' marker on this one, not on debug")
+                     help="run the tests that have no 'kernels' marker on this one alone")
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if "kernel" not in metafunc.fixturenames:
         return
     marker = metafunc.definition.get_closest_marker("kernels")
-    kernels = marker.args if marker else [metafunc.config.getoption("kernel") or "debug"]
-    # A stock kernel's shared guest boots in one worker only. Most tests use the debug kernel,
-    # so those go to every worker.
-    shared = "vm" in metafunc.fixturenames
-    metafunc.parametrize("kernel", [
-        pytest.param(name, marks=[pytest.mark.xdist_group(name)] * (shared and name != "debug"))
-        for name in kernels])
+    chosen = metafunc.config.getoption("kernel")
+    kernels = marker.args if marker else [chosen] if chosen else ["6.12", "debug"]
+
+    def marks(name: str) -> list[pytest.MarkDecorator]:
+        # The debug kernel costs five times as much as a stock one.
+        if name == "debug" and len(kernels) > 1:
+            return [pytest.mark.slow]
+        # A guest that few tests share boots in one worker only.
+        if marker and name != "6.12" and "vm" in metafunc.fixturenames:
+            return [pytest.mark.xdist_group(name)]
+        return []
+
+    metafunc.parametrize("kernel", [pytest.param(name, marks=marks(name)) for name in kernels])
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Groups cannot be shared out, so they start first."""
+    items.sort(key=lambda item: not item.get_closest_marker("xdist_group"))
 
 
 @pytest.hookimpl(hookwrapper=True)  # type: ignore[misc]

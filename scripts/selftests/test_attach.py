@@ -31,7 +31,6 @@ def test_insmod_ldattach_echo_and_evtest(vm, attach, kernel):
           "ldattach 29 /dev/ttyS1 >/dev/null 2>&1 && echo hello > /dev/lcd")
     lcd.panel.wait_lines("hello", timeout=PATIENCE)
 
-    vm.sh("modprobe evdev")
     evtest = vm.spawn(["stdbuf", "-oL", "evtest", keypad.node(lcd.wait_online())])
     evtest.wait_output("interrupt to exit")
     lcd.panel.tap("enter")

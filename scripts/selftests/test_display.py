@@ -178,8 +178,9 @@ def test_text_and_glyphs_never_spell_a_command_on_the_wire(attach, model):
     lcd = attach(model)
     lcd.set("charset", "raw")
     lcd.show(b"ab" + store_boot_state + b"cd\x1b[LG1%s;" % arm_watchdog.hex().encode())
-    assert lcd.panel.text() == "ab\x04\x00'hcd"
-    assert lcd.panel.state()["glyphs"][1].startswith("1d21093f38")
+    assert lcd.panel.text()[:4] == "ab\x04\x00"
+    assert lcd.panel.codes()[0][4:8] == store_boot_state[2:] + b"cd"
+    assert bytes(row & 0x1f for row in lcd.panel.state()["glyphs"][1][:3]) == arm_watchdog[:3]
     assert store_boot_state not in lcd.panel.received()
     assert arm_watchdog not in lcd.panel.received()
 

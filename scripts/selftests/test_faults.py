@@ -37,6 +37,7 @@ def play_frames(lcds, count, seed):
             lcd.panel.wait_lines(*rows, timeout=PATIENCE)
 
 
+@pytest.mark.kernels("debug")
 @pytest.mark.parametrize("percent, count", [(5, 12), (20, 4),
                                             pytest.param(20, 40, marks=pytest.mark.slow)])
 def test_every_frame_ends_up_right_on_a_lossy_line(attach, percent, count):
@@ -49,6 +50,7 @@ def test_every_frame_ends_up_right_on_a_lossy_line(attach, percent, count):
         lcd.panel.clear_faults()
 
 
+@pytest.mark.kernels("debug")
 def test_replies_twice_byte_by_byte_or_with_a_bad_length(attach):
     faults = [{"duplicate": -1}, {"duplicate": -1, "rx_loss": 10}, {"dribble": 1},
               {"bad_length": 4}]
@@ -60,6 +62,7 @@ def test_replies_twice_byte_by_byte_or_with_a_bad_length(attach):
     assert link.counter(lcds[3], "bytes_skipped") > 0
 
 
+@pytest.mark.kernels("debug")
 def test_a_late_reply_does_not_answer_the_next_command(vm, attach):
     lcd = attach("cfa635")
     lcd.set("contrast", 10)
@@ -174,6 +177,7 @@ def disarm(watchdog):
     watchdog.close()
 
 
+@pytest.mark.kernels("debug")
 def test_everything_is_restored_after_a_reset(vm, attach):
     lcds = attach_all(attach, ["cfa533", "cfa633", "cfa635", "cfa835"], sensors=1)
     factory = [settings(lcd.panel.state()) for lcd in lcds]
@@ -241,6 +245,7 @@ def test_junk_for_memory_reads_does_not_repaint_for_ever(attach, from_the_start)
     assert lcd.panel.text() == "steady"
 
 
+@pytest.mark.kernels("debug")
 @pytest.mark.parametrize("seconds", [3, pytest.param(40, marks=pytest.mark.slow)])
 def test_a_deaf_panel(vm, attach, seconds):
     lcd = attach("cfa635", sensors=1)
@@ -282,6 +287,7 @@ def test_a_deaf_panel(vm, attach, seconds):
     assert len([line for line in vm.dmesg(mark) if "crystalfontz" in line]) <= 4
 
 
+@pytest.mark.kernels("debug")
 def test_another_model_on_the_same_port(vm, attach):
     lcd = attach("cfa635")
     old = vm.open(lcd.dev, os.O_WRONLY)

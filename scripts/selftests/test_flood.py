@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Writers that do not stop cost no memory, and starve nothing."""
 
-import os
 import signal
 
 import pytest
@@ -9,14 +8,18 @@ import pytest
 from rig.guest import PATIENCE
 from rig.keypad import KEY_ENTER, Keypad
 from rig.memory import kernel_memory_kb
+from rig.parts import Watchdog
 
 WATCHDOG = 29
 # Far below what the floods write, and above the noise of a guest that is starting processes
 SLACK_KB = 8192
 
 
-def open_watchdog(vm, lcd):
-    return vm.open(lcd.node("watchdog?*"), os.O_WRONLY)
+def open_watchdog(lcd):
+    watchdog = Watchdog(lcd)
+    # Nothing feeds it while the writers start.
+    watchdog.set_timeout(255)
+    return watchdog
 
 
 def keys_and_feeds_get_through(lcd, keys, watchdog):
@@ -29,9 +32,8 @@ def keys_and_feeds_get_through(lcd, keys, watchdog):
 
 @pytest.mark.kernels("6.12")
 def test_one_write_of_100_megabytes(vm, attach):
-    vm.sh("modprobe evdev")
     lcd = attach("cfa635")
-    keys, watchdog = Keypad(lcd), open_watchdog(vm, lcd)
+    keys, watchdog = Keypad(lcd), open_watchdog(lcd)
     before = kernel_memory_kb(vm)
 
     writer = vm.start_python("""
@@ -61,7 +63,7 @@ def test_a_signal_ends_a_long_write(vm, attach):
 
 def test_thirty_writers(vm, attach):
     lcd = attach("cfa635")
-    keys, watchdog = Keypad(lcd), open_watchdog(vm, lcd)
+    keys, watchdog = Keypad(lcd), open_watchdog(lcd)
     before = kernel_memory_kb(vm)
     flood = vm.spawn(f"for n in $(seq 30); do nice yes $n > {lcd.dev} & done; echo all; wait")
     flood.wait_output("all", 2 * PATIENCE)

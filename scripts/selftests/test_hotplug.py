@@ -73,7 +73,6 @@ def test_plugging_in_is_all_it_takes(vm):
     member = ["setpriv", "--reuid=65534", "--regid=65534", f"--groups={udev.GROUP}", "sh", "-c"]
     vm.sh([*member, r"printf '\fmember' > /dev/lcd"])
     lcd.panel.wait_lines("member", timeout=PATIENCE)
-    vm.sh(["modprobe", "evdev"])
     event = os.path.basename(vm.wait(lambda: vm.glob(f"{lcd.sysfs}/input*/event*"))[0])
     udev.properties(vm, f"/dev/input/{event}")
     vm.sh([*member, f"! test -r /dev/input/{event} -o -w /dev/input/{event} -o -w {CLASS}/attach"])
@@ -177,7 +176,6 @@ def interrupt_identification(vm, cable, late):
 
 @pytest.mark.parametrize("cycles", [6, pytest.param(50, marks=pytest.mark.slow)])
 def test_plug_cycles(vm, cycles):
-    vm.sh(["modprobe", "evdev"])
     udev.start(vm, CLAIM % "CF000002")
     cables = [FtdiCable(vm, "cfa635", usb_serial="CF000002"), AcmGadget(vm, "cfa835")]
     gone = [errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.EAGAIN]

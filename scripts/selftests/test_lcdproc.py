@@ -98,7 +98,6 @@ def test_lcdd_reboots_and_draws(vm, attach, model, driver):
 
 def test_lcdd_menu_and_leds_beside_the_driver(vm, attach):
     lcd = attach("cfa635", sensors=1)
-    vm.sh(["modprobe", "evdev"])
     event = vm.glob(f"{lcd.sysfs}/input*/event*")[0]
     events = vm.open("/dev/input/" + os.path.basename(event))
     lcdd = Lcdd(vm, "CFontzPacket", examples("lcdproc", "LCDd")[0])

@@ -31,7 +31,6 @@ def test_status_screen(vm, attach):
 
 def test_menu(vm, attach):
     lcd = attach("cfa635")
-    vm.sh(["modprobe", "evdev"])
     menu = vm.spawn(recipe("A menu"))
     lcd.panel.wait_lines("> Host", timeout=60)
     for key, *lines in (("up", "> Date"), ("up", "> Kernel"), ("down", "> Date"),

@@ -140,6 +140,7 @@ def test_harm_is_noticed_even_after_the_counters_were_cleared(vm, harm, packet):
     assert harm in Keeper(vm).after_test()[0]
 
 
+@pytest.mark.slow
 @pytest.mark.kernels("debug")
 @pytest.mark.allow("splat")
 def test_the_debug_kernel_reports_each_kind_of_bug(boot):

@@ -114,6 +114,7 @@ def test_acpi(boot, tmp_path):
     assert panel.text() == "again"
 
 
+@pytest.mark.slow
 @pytest.mark.kernels("debug")
 def test_device_tree(boot, tmp_path):
     (tmp_path / "board.dts").write_text(BOARD)

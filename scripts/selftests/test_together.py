@@ -62,10 +62,11 @@ def test_attaching_and_detaching_change_nothing(vm, attach):
     assert [settings(lcd.panel) for lcd in lcds] == before
 
 
+@pytest.mark.kernels("debug")
 @pytest.mark.parametrize("model, how", [("cfa835", "sysfs"), ("cfa635", "ldattach")])
 def test_everything_at_once_then_a_detach_with_every_device_open(vm, attach, model, how):
     if vm.kernel != "debug":
-        vm.sh(["modprobe", "-a", "evdev", "ledtrig_timer"])
+        vm.sh(["modprobe", "ledtrig_timer"])
     mark = vm.mark()
     lcd = attach(model, how, sensors=2)
     panel, board = lcd.panel, 0 if model == "cfa835" else None

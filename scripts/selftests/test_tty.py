@@ -91,7 +91,6 @@ def test_reports_are_merged_and_the_rest_keeps_working(vm, attach):
     lcd = attach("cfa635", sensors=2)
     lcd.panel.set_fan(0, 3000)
     sensors = hwmon(vm)
-    vm.sh(["modprobe", "evdev"])
     event = vm.glob(f"{lcd.sysfs}/input*/event*")[0]
     events = vm.open("/dev/input/" + os.path.basename(event))
     dog = watchdog(lcd)

@@ -116,6 +116,7 @@ def test_a_failed_feed_is_reported(attach):
     lcd.panel.power_cycle(0)
     lcd.panel.hear()
     lcd.panel.wait(lambda state: state["watchdog"]["timeout"], PATIENCE)
+    parts.wait_back_online(lcd)
     watchdog.magic_close()
 
 

@@ -30,7 +30,7 @@ def wait(condition: Callable[[], T | None], timeout: float = PATIENCE, what: str
     """
     deadline = time.monotonic() + timeout
     while True:
-        expired = time.monotonic() > deadline
+        began = time.monotonic()
         last: object
         try:
             if result := condition():
@@ -38,9 +38,10 @@ def wait(condition: Callable[[], T | None], timeout: float = PATIENCE, what: str
             last = result
         except OSError as error:
             last = error
-        if expired:
+        if began > deadline:
             raise AssertionError(f"waited {timeout} s for {what or condition}; last: {last!r}")
-        time.sleep(_POLL_INTERVAL)
+        # Or the asking would take the processor from what is being waited for.
+        time.sleep(max(_POLL_INTERVAL, 2 * (time.monotonic() - began)))
 
 
 def _encode(data: str | bytes | int) -> bytes:

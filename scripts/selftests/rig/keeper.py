@@ -38,9 +38,10 @@ class Keeper:
         self._defaults: dict[str, str] | None = None
 
     def prepare(self) -> None:
-        """Have the driver loaded with its default parameters."""
+        """Have evdev loaded, and the driver with its default parameters."""
         if self._defaults is None:
             driver.release_ports(self.vm)
+            self.vm.sh(["modprobe", "evdev"])
         elif driver.parameters(self.vm) == self._defaults:
             return
         driver.load(self.vm)

@@ -29,7 +29,8 @@ _KERNEL_ARGUMENTS = (
     # A busy host stalls a guest for seconds, which is no fault of the guest.
     "no_timer_check", "tsc=reliable", "nowatchdog", "rcupdate.rcu_cpu_stall_timeout=120",
     # These only save time.
-    "mitigations=off", "nokaslr", "cryptomgr.notests", "init_on_alloc=0", "lpj=8000000",
+    "mitigations=off", "nokaslr", "norandmaps", "cryptomgr.notests", "init_on_alloc=0",
+    "lpj=8000000",
     # init.sh starts the others. Booting on several is far slower when the host has few.
     "maxcpus=1",
 )
