@@ -179,25 +179,37 @@ static void memory_with_and_without_its_address(struct kunit *test)
 static void only_a_cfa633_falls_back_to_rows(struct kunit *test)
 {
 	const u8 *cells = (const u8 *)"0123456789:;<=>?";
+	const struct cfa_run cell = { cells, 1, 2, 1 }, row = { cells, 1, 0, 16 };
 	struct cfa_hw *hw = cast(test, "CFA633", "df;");
 
-	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, 2, 1, cells, 1), -EAGAIN);
-	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, 0, 1, cells, 16), 0);
+	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, &cell, 1), -EAGAIN);
+	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, &row, 1), 0);
 	KUNIT_EXPECT_STREQ(test, heard(hw),
 			   "1f 02 01 30;08 30 31 32 33 34 35 36 37 38 39 3a 3b 3c 3d 3e 3f;");
 
 	hw = cast(test, "CFA635", "df;");
-	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, 2, 1, cells, 1), -EREMOTEIO);
+	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, &cell, 1), -EREMOTEIO);
 	KUNIT_EXPECT_FALSE(test, hw->whole_rows);
 }
 
 static void text_that_spells_a_command_is_split(struct kunit *test)
 {
 	static const u8 cells[] = { 'a', 0x01, 0x00, 0x9f, 0x16, 'b' };
+	static const struct cfa_run runs[] = { { cells, 2, 4, sizeof(cells) }, { cells, 3, 0, 1 } };
 	struct cfa_hw *hw = cast(test, "CFA635", "");
 
-	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, 4, 2, cells, sizeof(cells)), 0);
-	KUNIT_EXPECT_STREQ(test, heard(hw), "1f 04 02 61 01 00 9f;1f 08 02 16 62;");
+	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, runs, ARRAY_SIZE(runs)), 0);
+	KUNIT_EXPECT_STREQ(test, heard(hw), "1f 04 02 61 01 00 9f;1f 08 02 16 62;1f 00 03 61;");
+}
+
+static void text_ends_at_the_first_refusal(struct kunit *test)
+{
+	static const u8 a = 'a';
+	static const struct cfa_run runs[] = { { &a, 0, 0, 1 }, { &a, 1, 0, 1 }, { &a, 2, 0, 1 } };
+	struct cfa_hw *hw = cast(test, "CFA635", "5f;df;");
+
+	KUNIT_EXPECT_EQ(test, hw->ops->text(hw, runs, ARRAY_SIZE(runs)), -EREMOTEIO);
+	KUNIT_EXPECT_STREQ(test, heard(hw), "1f 00 00 61;1f 00 01 61;");
 }
 
 static void cfa835_temperatures(struct kunit *test)
@@ -254,6 +266,7 @@ static struct kunit_case cfa_dialect_cases[] = {
 	KUNIT_CASE(memory_with_and_without_its_address),
 	KUNIT_CASE(only_a_cfa633_falls_back_to_rows),
 	KUNIT_CASE(text_that_spells_a_command_is_split),
+	KUNIT_CASE(text_ends_at_the_first_refusal),
 	KUNIT_CASE(cfa835_temperatures),
 	KUNIT_CASE(cfa835_interface_is_put_back),
 	KUNIT_CASE(values_out_of_range_are_refused),

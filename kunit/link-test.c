@@ -93,6 +93,33 @@ static void one_in_flight_and_the_next_at_once(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, second->req.reply.data[0], 'b');
 }
 
+static bool clear_after_text(struct cfa_request *req)
+{
+	bool first = req->command.type == CFA_CMD_TEXT;
+
+	req->command.type = CFA_CMD_CLEAR;
+	return first;
+}
+
+static void a_request_with_more_takes_its_turn_again(struct kunit *test)
+{
+	const struct cfa_request req = { .command.type = CFA_CMD_TEXT, .more = clear_after_text };
+	struct fake_line *line = test->priv;
+	struct fake_call *chain = fake_submit(line, &req), *other = submit_text(line);
+
+	EXPECT_SENT(CFA_CMD_TEXT);
+	reply(line, CFA_CMD_TEXT, 'a');
+	EXPECT_SENT(CFA_CMD_TEXT);
+	reply(line, CFA_CMD_TEXT, 'b');
+	EXPECT_SENT(CFA_CMD_CLEAR);
+	EXPECT_RESULT(other, 0);
+	EXPECT_RESULT(chain, FAKE_PENDING);
+
+	reply(line, CFA_CMD_CLEAR, 'c');
+	EXPECT_SENT(IDLE);
+	EXPECT_RESULT(chain, 0);
+}
+
 static void priority_then_order_of_arrival(struct kunit *test)
 {
 	static const enum cfa_priority priorities[] = {
@@ -580,6 +607,7 @@ static void image_that_ends_short_is_padded(struct kunit *test)
 
 static struct kunit_case cfa_link_cases[] = {
 	KUNIT_CASE(one_in_flight_and_the_next_at_once),
+	KUNIT_CASE(a_request_with_more_takes_its_turn_again),
 	KUNIT_CASE(priority_then_order_of_arrival),
 	KUNIT_CASE(feed_overtakes_retries),
 	KUNIT_CASE(partial_writes),

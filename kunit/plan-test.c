@@ -181,8 +181,7 @@ static void apply_plan(struct kunit *test, struct flush *f)
 		else
 			KUNIT_ASSERT_EQ(test, cells & f->glass.reserved[run->row], 0);
 
-		memcpy(&f->glass.cell[run->row][run->col], &f->wanted.cell[run->row][run->col],
-		       run->len);
+		memcpy(&f->glass.cell[run->row][run->col], run->cells, run->len);
 		f->glass.unknown[run->row] &= ~cells;
 	}
 }

@@ -133,7 +133,7 @@ static void draw(void)
 	}
 	fuzz_bytes(&in, cells, max_t(u8, len, CFA_GLYPH_BYTES));
 
-	ok(hw.ops->text(&hw, col, row, cells, len));
+	ok(hw.ops->text(&hw, &(struct cfa_run) { cells, row, col, len }, 1));
 	ok(hw.ops->glyph(&hw, below(8), cells));
 	ok(hw.ops->cursor(&hw, col, row));
 	ok(hw.ops->cursor_style(&hw, below(2), below(2)));

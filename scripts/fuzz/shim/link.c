@@ -10,7 +10,13 @@ int (*fuzz_exec)(struct cfa_request *req);
 
 int cfa_link_exec(struct cfa_link *link, struct cfa_request *req)
 {
-	return fuzz_exec(req);
+	int ret;
+
+	do {
+		ret = fuzz_exec(req);
+	} while (!ret && req->more && req->more(req));
+
+	return ret;
 }
 
 int cfa_link_ping(struct cfa_link *link, unsigned int flags)

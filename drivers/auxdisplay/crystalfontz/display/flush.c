@@ -56,25 +56,32 @@ static int cfa_flush_glyphs(struct cfa_display *display)
 	return 0;
 }
 
-/* A command that fails may still have been carried out, so its cells become unknown. */
-static int cfa_flush_run(struct cfa_display *display, const struct cfa_run *run)
+static u32 cfa_run_mask(const struct cfa_run *run)
 {
-	const u8 *cells = &display->frame.cell[run->row][run->col];
-	u32 mask = GENMASK(run->col + run->len - 1, run->col);
+	return GENMASK(run->col + run->len - 1, run->col);
+}
+
+/* After a failure any of them may have been carried out, so their cells become unknown. */
+static int cfa_flush_runs(struct cfa_display *display, const struct cfa_plan *plan)
+{
+	const struct cfa_run *run, *end = plan->run + plan->count;
 	struct cfa_hw *hw = &display->panel->hw;
 	struct cfa_glass *glass = &display->glass;
 	int ret;
 
-	glass->unknown[run->row] |= mask;
-	ret = hw->ops->text(hw, run->col, run->row, cells, run->len);
-	if (ret)
-		return ret;
+	ret = hw->ops->text(hw, plan->run, plan->count);
 
-	memcpy(&glass->cell[run->row][run->col], cells, run->len);
-	glass->unknown[run->row] &= ~mask;
-	display->witness.latest = *run;
+	for (run = plan->run; run < end; run++) {
+		if (ret) {
+			glass->unknown[run->row] |= cfa_run_mask(run);
+		} else {
+			memcpy(&glass->cell[run->row][run->col], run->cells, run->len);
+			glass->unknown[run->row] &= ~cfa_run_mask(run);
+			display->witness.latest = *run;
+		}
+	}
 
-	return 0;
+	return ret;
 }
 
 static int cfa_flush_text(struct cfa_display *display)
@@ -84,8 +91,7 @@ static int cfa_flush_text(struct cfa_display *display)
 	struct cfa_plan *plan = &display->plan;
 	struct cfa_text_costs text;
 	struct cfa_costs costs;
-	unsigned int i;
-	int ret = 0;
+	int ret;
 
 	hw->ops->costs(hw, &text);
 	costs = (struct cfa_costs) { text.run, text.cell, text.clear, hw->whole_rows };
@@ -104,10 +110,7 @@ static int cfa_flush_text(struct cfa_display *display)
 		memset(glass->unknown, 0, sizeof(glass->unknown));
 	}
 
-	for (i = 0; i < plan->count && !ret; i++)
-		ret = cfa_flush_run(display, &plan->run[i]);
-
-	return ret;
+	return plan->count ? cfa_flush_runs(display, plan) : 0;
 }
 
 static int cfa_flush_cursor(struct cfa_display *display)

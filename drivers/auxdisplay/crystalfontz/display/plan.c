@@ -63,6 +63,7 @@ static u64 cfa_plan_fill(struct cfa_plan *plan, const struct cfa_frame *wanted,
 			 const struct cfa_glass *glass, const struct cfa_costs *costs, bool clear)
 {
 	u64 cost = clear ? costs->clear : 0;
+	struct cfa_run *run;
 	unsigned int i;
 
 	plan->clear = clear;
@@ -70,8 +71,10 @@ static u64 cfa_plan_fill(struct cfa_plan *plan, const struct cfa_frame *wanted,
 	for (i = 0; i < glass->rows; i++)
 		cfa_plan_row(plan, glass, costs, i, cfa_plan_stale(wanted, glass, i, clear));
 
-	for (i = 0; i < plan->count; i++)
-		cost += costs->run + (u64)plan->run[i].len * costs->cell;
+	for (run = plan->run; run < plan->run + plan->count; run++) {
+		run->cells = &wanted->cell[run->row][run->col];
+		cost += costs->run + (u64)run->len * costs->cell;
+	}
 
 	return cost;
 }

@@ -7,6 +7,7 @@
 
 #include <linux/types.h>
 
+#include "../protocol/run.h"
 #include "screen.h"
 
 /**
@@ -38,10 +39,6 @@ struct cfa_costs {
 	bool whole_rows;
 };
 
-struct cfa_run {
-	u8 row, col, len;
-};
-
 /* Runs never touch, so a row has at most one for every two cells. */
 #define CFA_MAX_RUNS	(CFA_MAX_ROWS * ((CFA_MAX_COLS + 1) / 2))
 
@@ -49,7 +46,7 @@ struct cfa_run {
  * struct cfa_plan - the commands of one flush
  * @clear: clear the glass first
  * @count: entries in @run
- * @run: the cells to send, in reading order
+ * @run: the cells to send, in reading order; they point into the wanted frame
  */
 struct cfa_plan {
 	bool clear;

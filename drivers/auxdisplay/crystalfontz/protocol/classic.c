@@ -99,19 +99,27 @@ static int cfa_classic_status(struct cfa_hw *hw, struct cfa_status *status, bool
 	return 0;
 }
 
-static int cfa_classic_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
+/* A length that fits into a row is a glyph's code, and each glyph has two. */
+static int cfa_classic_row(struct cfa_hw *hw, const struct cfa_run *run)
 {
-	struct cfa_request req = { CFA_QUERY(row ? CFA_CMD_BOTTOM_ROW : CFA_CMD_TOP_ROW) };
-	int ret;
+	struct cfa_request req = { CFA_QUERY(run->row ? CFA_CMD_BOTTOM_ROW : CFA_CMD_TOP_ROW) };
 
-	/* A length that fits into a row is a glyph's code, and each glyph has two. */
+	cfa_append(&req, run->cells, run->len);
+	return cfa_exec_defused(hw, &req, 0, CFA_GLYPH_ALIAS);
+}
+
+static int cfa_classic_text(struct cfa_hw *hw, const struct cfa_run *runs, unsigned int count)
+{
+	int ret = 0;
+
 	if (hw->whole_rows) {
-		cfa_append(&req, cells, len);
-		return cfa_exec_defused(hw, &req, 0, CFA_GLYPH_ALIAS);
+		while (count-- && !ret)
+			ret = cfa_classic_row(hw, runs++);
+		return ret;
 	}
 
 	/* Sources disagree on which firmware brought the text command, so just try. */
-	ret = cfa_packet_text(hw, col, row, cells, len);
+	ret = cfa_packet_text(hw, runs, count);
 	if (ret != -EREMOTEIO || !cfa_has(hw, CFA_HAS_ROW_COMMANDS))
 		return ret;
 

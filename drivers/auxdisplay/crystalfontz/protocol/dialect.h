@@ -40,7 +40,7 @@ int cfa_packet_store(struct cfa_hw *hw);
 int cfa_packet_restart(struct cfa_hw *hw, enum cfa_restart what);
 void cfa_packet_costs(const struct cfa_hw *hw, struct cfa_text_costs *costs);
 int cfa_packet_clear(struct cfa_hw *hw);
-int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len);
+int cfa_packet_text(struct cfa_hw *hw, const struct cfa_run *runs, unsigned int count);
 int cfa_packet_glyph(struct cfa_hw *hw, u8 index, const u8 *rows);
 int cfa_packet_cursor(struct cfa_hw *hw, u8 col, u8 row);
 int cfa_packet_cursor_style(struct cfa_hw *hw, bool underline, bool blink);

@@ -12,6 +12,7 @@
 
 #include "link.h"
 #include "model.h"
+#include "run.h"
 
 #define CFA_GLYPH_BYTES		8
 #define CFA_PEEK_LEN		8
@@ -262,7 +263,7 @@ struct cfa_text_costs {
  * @costs: of updating text at the present rate
  * @prepare: get ready for text, from any state; optional
  * @clear: blank all cells
- * @text: write within one row. -EAGAIN: @whole_rows has just become true.
+ * @text: write one or more runs. -EAGAIN: @whole_rows has just become true.
  * @glyph: define a user glyph
  * @cursor: move the cursor; @text and @clear may move it, too
  * @cursor_style: show or hide it
@@ -292,7 +293,7 @@ struct cfa_dialect {
 	void (*costs)(const struct cfa_hw *hw, struct cfa_text_costs *costs);
 	int (*prepare)(struct cfa_hw *hw);
 	int (*clear)(struct cfa_hw *hw);
-	int (*text)(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len);
+	int (*text)(struct cfa_hw *hw, const struct cfa_run *runs, unsigned int count);
 	int (*glyph)(struct cfa_hw *hw, u8 index, const u8 *rows);
 	int (*cursor)(struct cfa_hw *hw, u8 col, u8 row);
 	int (*cursor_style)(struct cfa_hw *hw, bool underline, bool blink);

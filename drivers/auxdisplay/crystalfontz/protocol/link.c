@@ -299,7 +299,13 @@ static void cfa_link_accept(struct cfa_link *link, const struct cfa_packet *repl
 	}
 
 	req->reply = *reply;
-	cfa_link_finish(link, req, status);
+	if (!status && req->more && req->more(req)) {
+		link->active = NULL;
+		req->attempts = 0;
+		list_add_tail(&req->node, &link->queue[req->priority]);
+	} else {
+		cfa_link_finish(link, req, status);
+	}
 }
 
 static void cfa_link_dispatch(struct cfa_link *link, const struct cfa_packet *packet)

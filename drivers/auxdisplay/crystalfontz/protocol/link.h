@@ -42,6 +42,9 @@ enum cfa_priority {
  * @flags: CFA_REQ_*
  * @priority: its place in the queue
  * @extra_ms: how much longer than usual the panel may take
+ * @more: optional; called after each success, with the link's lock held. It may
+ *	put in another command and return true. That one queues like any other, but
+ *	the line does not stand idle while the caller is woken to make it.
  * @reply: the reply, or the error reply if the result is -EREMOTEIO
  * @node: in a queue of the link
  * @done: completed with @status set
@@ -56,6 +59,7 @@ struct cfa_request {
 	u8 flags;
 	enum cfa_priority priority;
 	unsigned int extra_ms;
+	bool (*more)(struct cfa_request *req);
 	struct cfa_packet reply;
 
 	struct list_head node;

@@ -175,30 +175,49 @@ int cfa_exec_defused(struct cfa_hw *hw, struct cfa_request *req, int first, u8 b
 	return -EINVAL;
 }
 
+/* @done cells of @run have been in a command. */
+struct cfa_text_request {
+	struct cfa_request req;
+	const struct cfa_run *run, *end;
+	u8 done;
+};
+
 /* Text that hides a packet goes in pieces. */
-int cfa_packet_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
+static bool cfa_packet_more_text(struct cfa_request *req)
 {
-	while (len) {
-		struct cfa_request req = { CFA_COMMAND(CFA_CMD_TEXT, col, row) };
-		u8 count = len;
-		int ret;
+	struct cfa_text_request *text = container_of(req, struct cfa_text_request, req);
+	const struct cfa_run *run = text->run;
+	u8 count;
 
-		cfa_append(&req, cells, len);
-		while (count > 1 && cfa_packet_hidden(&req.command) >= 0) {
-			req.command.len--;
-			count--;
-		}
+	if (run == text->end)
+		return false;
 
-		ret = cfa_exec(hw, &req, 0);
-		if (ret)
-			return ret;
+	count = run->len - text->done;
+	req->command.len = 0;
+	cfa_append(req, (const u8 []) { run->col + text->done, run->row }, 2);
+	cfa_append(req, run->cells + text->done, count);
+	for (; count > 1 && cfa_packet_hidden(&req->command) >= 0; count--)
+		req->command.len--;
 
-		col += count;
-		cells += count;
-		len -= count;
+	text->done += count;
+	if (text->done == run->len) {
+		text->done = 0;
+		text->run++;
 	}
 
-	return 0;
+	return true;
+}
+
+int cfa_packet_text(struct cfa_hw *hw, const struct cfa_run *runs, unsigned int count)
+{
+	struct cfa_text_request text = {
+		.req = { CFA_QUERY(CFA_CMD_TEXT), .more = cfa_packet_more_text },
+		.run = runs,
+		.end = runs + count,
+	};
+
+	cfa_packet_more_text(&text.req);
+	return cfa_exec(hw, &text.req, 0);
 }
 
 int cfa_packet_glyph(struct cfa_hw *hw, u8 index, const u8 *rows)

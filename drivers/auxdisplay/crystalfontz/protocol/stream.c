@@ -109,17 +109,18 @@ static u8 cfa_stream_code(u8 code)
 	return code < 0x10 ? CFA_STREAM_GLYPHS + code % 8 : code;
 }
 
-static int cfa_stream_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u8 len)
+static int cfa_stream_run(struct cfa_hw *hw, const struct cfa_run *run)
 {
 	u8 bytes[6 * CFA_STREAM_MAX_COLS], *out = bytes;
+	const u8 *cells = run->cells;
 	bool placed = false;
 	unsigned int i;
 
-	for (i = 0; i < len; i++) {
+	for (i = 0; i < run->len; i++) {
 		if (!placed) {
 			*out++ = CFA_CTL_GOTO;
-			*out++ = col + i;
-			*out++ = row;
+			*out++ = run->col + i;
+			*out++ = run->row;
 		}
 
 		/* Direct data bypasses the firmware, whose cursor may not follow. */
@@ -134,6 +135,16 @@ static int cfa_stream_text(struct cfa_hw *hw, u8 col, u8 row, const u8 *cells, u
 	}
 
 	return cfa_stream_send(hw, bytes, out - bytes, 0);
+}
+
+static int cfa_stream_text(struct cfa_hw *hw, const struct cfa_run *runs, unsigned int count)
+{
+	int ret = 0;
+
+	while (count-- && !ret)
+		ret = cfa_stream_run(hw, runs++);
+
+	return ret;
 }
 
 static int cfa_stream_glyph(struct cfa_hw *hw, u8 index, const u8 *rows)

@@ -18,6 +18,7 @@
 
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof((a)[0]))
 #define DIV_ROUND_UP(n, d)	({ __auto_type _e = (d); ((n) + _e - 1) / _e; })
+#define container_of(p, type, m) ((type *)((char *)(p) - __builtin_offsetof(type, m)))
 #define READ_ONCE(x)		(x)
 #define WRITE_ONCE(x, value)	((x) = (value))
 
