@@ -5,7 +5,7 @@ import argparse
 import statistics
 from collections.abc import Callable, Sequence
 
-from contenders import BARE, DRIVER, LCD4LINUX, LCDD, LCDD_TUNED, Contender
+from contenders import BARE, BARE_TUNED, DRIVER, LCD4LINUX, LCDD, LCDD_TUNED, Contender
 from measure import Bench
 from rig import build, driver, pictures
 from rig.vm import Vm
@@ -22,7 +22,7 @@ def compare(title: str, contenders: Sequence[Contender], measure: Callable[[Cont
             rounds: int, ratio: bool = True) -> None:
     """They take turns, and each is set against the first one's result in the same round."""
     results = [[measure(who) for who in contenders] for _ in range(rounds)]
-    print(f"\n{title}")
+    print(f"\n{title} ({rounds} rounds)")
     for index, who in enumerate(contenders):
         line = f"  {who.label:20}{spread([result[index] for result in results], '.2f'):28}"
         if index and ratio:
@@ -33,14 +33,15 @@ def compare(title: str, contenders: Sequence[Contender], measure: Callable[[Cont
 
 
 def text(bench: Bench, rounds: int) -> None:
+    # The differences are smaller than the drift of a shared host, so the turns are short and many.
     compare("Full frames a second, CFA635", EVERYONE,
-            lambda who: bench.frames(who, bench.panel()), rounds)
+            lambda who: bench.frames(who, bench.panel()), 3 * rounds)
     compare("Milliseconds from a changed field to the glass", EVERYONE, bench.field, rounds, False)
     compare("Milliseconds from a key to its program", EVERYONE[:-1], bench.key, rounds, False)
 
 
 def links(bench: Bench, rounds: int) -> None:
-    compare("Full frames a second, CFA635 behind an FTDI chip", (BARE, DRIVER),
+    compare("Full frames a second, CFA635 behind an FTDI chip", (BARE_TUNED, DRIVER, BARE),
             bench.frames_over_ftdi, rounds)
     compare("Full frames a second, CFA633 as it leaves the factory",
             (BARE, DRIVER, LCDD_TUNED, LCD4LINUX),
@@ -88,7 +89,7 @@ def main() -> None:
         driver.load(vm)
         vm.sh("modprobe evdev")
         print(f"Emulated panels, Linux {vm.read('/proc/sys/kernel/osrelease')} in QEMU. "
-              f"Median (least to most) of {arguments.rounds} rounds.")
+              "Median (least to most).")
         for name in arguments.only or parts:
             parts[name](Bench(vm), arguments.rounds)
 

@@ -27,6 +27,15 @@ def _bare(lcd: Attached, job: str) -> Iterator[str]:
     yield f"/dev/{lcd.tty}"
 
 
+def latency_timer(lcd: Attached) -> str:
+    return f"/sys/class/tty/{lcd.tty}/device/latency_timer"
+
+
+def _bare_low_latency(lcd: Attached, job: str) -> ContextManager[str]:
+    lcd.vm.write(latency_timer(lcd), 1)
+    return _bare(lcd, job)
+
+
 @contextlib.contextmanager
 def _driver(lcd: Attached, job: str) -> Iterator[str]:
     lcd.attach().wait_online().show("\f")
@@ -93,6 +102,7 @@ def _lcd4linux(lcd: Attached, job: str) -> Iterator[str]:
 
 
 BARE = Contender("bare loop", "bare", _bare)
+BARE_TUNED = Contender("bare, timer at 1 ms", "bare", _bare_low_latency)
 DRIVER = Contender("driver", "driver", _driver)
 LCDD = Contender("LCDd as shipped", "LCDd", _lcdd(125000))
 LCDD_TUNED = Contender("LCDd, 5 ms frames", "LCDd", _lcdd(5000))

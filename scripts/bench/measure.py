@@ -6,7 +6,7 @@ import statistics
 import time
 from collections.abc import Sequence
 
-from contenders import DRIVER, Contender
+from contenders import DRIVER, Contender, latency_timer
 from rig import build, link
 from rig.driver import Attached, Attacher
 from rig.guest import PATIENCE, Process
@@ -14,7 +14,7 @@ from rig.panel import Value
 from rig.usb import FtdiCable
 from rig.vm import Vm
 
-FRAME_SECONDS = 4
+FRAME_SECONDS = 2
 SAMPLES = 21
 IDLE_SECONDS = 10
 
@@ -46,8 +46,7 @@ class Bench:
         """Full frames a second. A row that changes counts as its share of one."""
         with who.start(lcd, "frames") as target:
             if "USB" in lcd.tty:
-                timer = f"/sys/class/tty/{lcd.tty}/device/latency_timer"
-                lcd.panel.configure(latency_ms=int(self.vm.read(timer)))
+                lcd.panel.configure(latency_ms=int(self.vm.read(latency_timer(lcd))))
             lcd.panel.clear()
             if target:
                 self._spawn(lcd, "frames", who, target, FRAME_SECONDS).wait(check=True)
@@ -66,7 +65,10 @@ class Bench:
     def frames_over_ftdi(self, who: Contender) -> float:
         """The emulator's latency timer is set to what ftdi_sio has in force."""
         cable = FtdiCable(self.vm, "cfa635")
-        rate = self.frames(who, Attached(self.vm, cable.panel, cable.plug()))
+        lcd = Attached(self.vm, cable.panel, cable.plug())
+        # A real chip starts with this, and QEMU's does not.
+        self.vm.write(latency_timer(lcd), 16)
+        rate = self.frames(who, lcd)
         cable.unplug()
         return rate
 
