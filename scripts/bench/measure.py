@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """One measurement each. Every time is read from an emulator's log."""
 
+import math
 import random
 import statistics
 import time
@@ -83,8 +84,10 @@ class Bench:
         delays = []
         for n, mark in enumerate(self._marks(), 1):
             text = str(n % 9 * 1111 + 1111)
-            delays.append(min(frame["time"] for frame in log
-                              if frame["time"] > mark and frame["lines"][0][:4] == text) - mark)
+            shown = (frame["time"] for frame in log
+                     if frame["time"] > mark and frame["lines"][0][:4] == text)
+            # One that polls may skip a value.
+            delays.append(min(shown, default=math.inf) - mark)
         return float(statistics.median(delays) * 1000)
 
     def key(self, who: Contender) -> float:
