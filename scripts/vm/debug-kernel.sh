@@ -42,7 +42,7 @@ key=$(cat "$kernel_source.stamp" - <<<"$settings" | sha256sum)
 
 lock "$dir.lock"
 if ! is_current "$objects/stamp" "$key"; then
-	say "Building the debug kernel, once: about 10 minutes on two cores"
+	say "Building the debug kernel, once: about 13 minutes on two cores"
 	configure
 	kmake -j"$(nproc)" bzImage modules 2>&1 | tee "$objects/build.log" | show_progress ||
 		die "the build failed; see $objects/build.log"
