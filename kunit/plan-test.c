@@ -20,6 +20,12 @@ struct flush {
 	struct cfa_plan plan;
 };
 
+static int plan_test_init(struct kunit *test)
+{
+	test->priv = kunit_kzalloc(test, sizeof(struct flush), GFP_KERNEL);
+	return test->priv ? 0 : -ENOMEM;
+}
+
 /* A full glass that is up to date, on a link where a command is worth 4 cells. */
 static void flush_init(struct flush *f)
 {
@@ -53,62 +59,62 @@ static void expect_plan(struct kunit *test, struct flush *f, const char *expecte
 
 static void unchanged_frame_sends_nothing(struct kunit *test)
 {
-	struct flush f;
+	struct flush *f = test->priv;
 
-	flush_init(&f);
-	expect_plan(test, &f, "");
+	flush_init(f);
+	expect_plan(test, f, "");
 
-	memset(f.wanted.cell, ' ', sizeof(f.wanted.cell));
-	memset(f.glass.cell, ' ', sizeof(f.glass.cell));
-	f.costs.clear = 0;
-	expect_plan(test, &f, "");
+	memset(f->wanted.cell, ' ', sizeof(f->wanted.cell));
+	memset(f->glass.cell, ' ', sizeof(f->glass.cell));
+	f->costs.clear = 0;
+	expect_plan(test, f, "");
 }
 
 static void gaps_are_bridged_while_that_pays(struct kunit *test)
 {
-	struct flush f;
+	struct flush *f = test->priv;
 
-	flush_init(&f);
-	memcpy(f.wanted.cell[1], "a....b.....c", 12);
-	expect_plan(test, &f, "1,0+6 1,11+1 ");
+	flush_init(f);
+	memcpy(f->wanted.cell[1], "a....b.....c", 12);
+	expect_plan(test, f, "1,0+6 1,11+1 ");
 
-	f.glass.reserved[1] = BIT(2);
-	expect_plan(test, &f, "1,0+1 1,5+1 1,11+1 ");
+	f->glass.reserved[1] = BIT(2);
+	expect_plan(test, f, "1,0+1 1,5+1 1,11+1 ");
 
-	f.costs.whole_rows = true;
-	expect_plan(test, &f, "1,0+20 ");
+	f->costs.whole_rows = true;
+	expect_plan(test, f, "1,0+20 ");
 }
 
 static void clear_only_when_cheaper_and_allowed(struct kunit *test)
 {
-	struct flush f;
+	struct flush *f = test->priv;
 
-	flush_init(&f);
-	memset(f.wanted.cell, ' ', sizeof(f.wanted.cell));
-	memset(f.glass.cell, ' ', sizeof(f.glass.cell));
-	f.glass.unknown[0] = BIT(0);
-	expect_plan(test, &f, "0,0+1 ");
+	flush_init(f);
+	memset(f->wanted.cell, ' ', sizeof(f->wanted.cell));
+	memset(f->glass.cell, ' ', sizeof(f->glass.cell));
+	f->glass.unknown[0] = BIT(0);
+	expect_plan(test, f, "0,0+1 ");
 
-	f.glass.unknown[0] = GENMASK(1, 0);
-	f.wanted.cell[2][3] = 'a';
-	expect_plan(test, &f, "clear 2,3+1 ");
+	f->glass.unknown[0] = GENMASK(1, 0);
+	f->wanted.cell[2][3] = 'a';
+	expect_plan(test, f, "clear 2,3+1 ");
 
-	f.glass.reserved[3] = BIT(19);
-	expect_plan(test, &f, "0,0+2 2,3+1 ");
+	f->glass.reserved[3] = BIT(19);
+	expect_plan(test, f, "0,0+2 2,3+1 ");
 }
 
 static void most_fragmented_plan_fits(struct kunit *test)
 {
 	unsigned int row;
-	struct flush f;
+	struct flush *f = test->priv;
 
-	flush_init(&f);
+	flush_init(f);
 	for (row = 0; row < CFA_MAX_ROWS; row++) {
-		f.glass.unknown[row] = U32_MAX;
-		f.glass.reserved[row] = 0xaaaaaaaa;
+		f->glass.unknown[row] = U32_MAX;
+		f->glass.reserved[row] = 0xaaaaaaaa;
 	}
-	make_plan(&f);
-	KUNIT_EXPECT_EQ(test, f.plan.count, CFA_MAX_RUNS);
+	make_plan(f);
+	KUNIT_EXPECT_EQ(test, f->plan.count, CFA_MAX_RUNS);
 }
 
 static void flush_random(struct flush *f, struct rnd_state *rnd, unsigned int max_cols)
@@ -190,16 +196,16 @@ static void plan_yields_the_wanted_screen(struct kunit *test)
 {
 	unsigned int round, row;
 	struct rnd_state rnd;
-	struct flush f;
+	struct flush *f = test->priv;
 
 	prandom_seed_state(&rnd, 1);
 	for (round = 0; round < 3000; round++) {
-		flush_random(&f, &rnd, CFA_MAX_COLS);
-		make_plan(&f);
-		apply_plan(test, &f);
-		for (row = 0; row < f.glass.rows; row++)
-			KUNIT_ASSERT_EQ_MSG(test, wrong_cells(&f, row), 0, "round %u", round);
-		expect_plan(test, &f, "");
+		flush_random(f, &rnd, CFA_MAX_COLS);
+		make_plan(f);
+		apply_plan(test, f);
+		for (row = 0; row < f->glass.rows; row++)
+			KUNIT_ASSERT_EQ_MSG(test, wrong_cells(f, row), 0, "round %u", round);
+		expect_plan(test, f, "");
 	}
 }
 
@@ -237,22 +243,22 @@ static void plan_is_as_cheap_as_brute_force(struct kunit *test)
 {
 	unsigned int round, i, cost, kept, cleared;
 	struct rnd_state rnd;
-	struct flush f;
+	struct flush *f = test->priv;
 
 	prandom_seed_state(&rnd, 2);
 	for (round = 0; round < 2000; round++) {
-		flush_random(&f, &rnd, BRUTE_FORCE_COLS);
-		make_plan(&f);
-		cost = f.plan.clear ? f.costs.clear : 0;
-		for (i = 0; i < f.plan.count; i++)
-			cost += f.costs.run + f.plan.run[i].len * f.costs.cell;
+		flush_random(f, &rnd, BRUTE_FORCE_COLS);
+		make_plan(f);
+		cost = f->plan.clear ? f->costs.clear : 0;
+		for (i = 0; i < f->plan.count; i++)
+			cost += f->costs.run + f->plan.run[i].len * f->costs.cell;
 
-		kept = brute_force(&f);
-		clear_glass(&f.glass);
-		cleared = has_reserved_cells(&f.glass) ? UINT_MAX : f.costs.clear + brute_force(&f);
+		kept = brute_force(f);
+		clear_glass(&f->glass);
+		cleared = has_reserved_cells(&f->glass) ? UINT_MAX : f->costs.clear + brute_force(f);
 
 		KUNIT_ASSERT_EQ_MSG(test, cost, min(kept, cleared), "round %u", round);
-		KUNIT_ASSERT_EQ_MSG(test, f.plan.clear, cleared < kept, "round %u", round);
+		KUNIT_ASSERT_EQ_MSG(test, f->plan.clear, cleared < kept, "round %u", round);
 	}
 }
 
@@ -268,6 +274,7 @@ static struct kunit_case cfa_plan_cases[] = {
 
 static struct kunit_suite cfa_plan_suite = {
 	.name = "crystalfontz-plan",
+	.init = plan_test_init,
 	.test_cases = cfa_plan_cases,
 };
 

@@ -169,5 +169,6 @@ class TestGoingDown:
         check(boot)
 
     @pytest.mark.slow
+    @pytest.mark.kernels("debug")
     def test_messages_and_handler_under_lockdep(self, boot, check):
         check(boot)

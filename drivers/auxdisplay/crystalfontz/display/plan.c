@@ -9,6 +9,7 @@
  */
 
 #include <linux/bits.h>
+#include <linux/kernel.h>
 #include <linux/string.h>
 
 #include "plan.h"
@@ -89,13 +90,12 @@ static u64 cfa_plan_fill(struct cfa_plan *plan, const struct cfa_frame *wanted,
 void cfa_plan_make(struct cfa_plan *plan, const struct cfa_frame *wanted,
 		   const struct cfa_glass *glass, const struct cfa_costs *costs)
 {
-	u64 cost = cfa_plan_fill(plan, wanted, glass, costs, false);
-	struct cfa_plan cleared;
+	u64 cleared = U64_MAX;
 
 	/* A clear would take the reserved cells with it. */
-	if (memchr_inv(glass->reserved, 0, glass->rows * sizeof(glass->reserved[0])))
-		return;
+	if (!memchr_inv(glass->reserved, 0, glass->rows * sizeof(glass->reserved[0])))
+		cleared = cfa_plan_fill(plan, wanted, glass, costs, true);
 
-	if (cfa_plan_fill(&cleared, wanted, glass, costs, true) < cost)
-		*plan = cleared;
+	if (cleared < cfa_plan_fill(plan, wanted, glass, costs, false))
+		cfa_plan_fill(plan, wanted, glass, costs, true);
 }

@@ -13,6 +13,7 @@
 
 #define U8_MAX		UINT8_MAX
 #define U16_MAX		UINT16_MAX
+#define U64_MAX		UINT64_MAX
 #define USEC_PER_MSEC	1000L
 #define USEC_PER_SEC	1000000L
 
