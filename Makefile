@@ -61,4 +61,4 @@ clean: ## Remove what was built here; the cached kernels stay
 		-exec rm {} +
 
 help: ## Show this list
-	@sed -n 's/^\([a-z]*\):.* ## /\1\t/p' Makefile | expand -t 12
+	@sed -n 's/^\([a-z-]*\):.* ## /\1\t/p' Makefile | expand -t 12

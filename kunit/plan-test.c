@@ -255,7 +255,8 @@ static void plan_is_as_cheap_as_brute_force(struct kunit *test)
 
 		kept = brute_force(f);
 		clear_glass(&f->glass);
-		cleared = has_reserved_cells(&f->glass) ? UINT_MAX : f->costs.clear + brute_force(f);
+		cleared = has_reserved_cells(&f->glass) ? UINT_MAX :
+			  f->costs.clear + brute_force(f);
 
 		KUNIT_ASSERT_EQ_MSG(test, cost, min(kept, cleared), "round %u", round);
 		KUNIT_ASSERT_EQ_MSG(test, f->plan.clear, cleared < kept, "round %u", round);
