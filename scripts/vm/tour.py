@@ -64,5 +64,6 @@ GRAPHICS_STEPS = [
          "echo graphics > /sys/class/crystalfontz/cfa1/mode && python3 -c 'import os; "
          "os.write(1, bytes(255 * (abs(complex(x - 122, y - 34)) % 16 > 8) "
          "for y in range(68) for x in range(244)))' | dd of=/dev/fb0 conv=fsync status=none",
-         drawn_when=lambda panel: panel.pixels()[-1]),
+         # The middle of the last row is on a dark ring.
+         drawn_when=lambda panel: panel.pixels()[-122]),
 ]
