@@ -52,7 +52,8 @@ fuzz: deps ## Fuzz each of the driver's parsers for SECONDS=
 	@$(MAKE) -s -C scripts/fuzz run SECONDS=$(or $(SECONDS),60)
 
 soak: deps ## Keep 8 panels busy for MINUTES= on the debug kernel, with faults and detaches
-	@CFA_SOAK_MINUTES=$(or $(MINUTES),20) $(PYTHON) -m pytest scripts/selftests/test_soak.py -s
+	@CFA_SOAK_MINUTES=$(or $(MINUTES),20) $(PYTHON) -m pytest -s \
+		scripts/selftests/test_soak.py::test_soak
 
 clean: ## Remove what was built here; the cached kernels stay
 	rm -rf build Module.symvers modules.order

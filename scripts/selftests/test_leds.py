@@ -151,3 +151,24 @@ def test_they_are_restored_after_a_reset(attach):
     lcd.panel.wait(as_set, PATIENCE)
     lcd.panel.power_cycle(0)
     lcd.panel.wait(as_set, PATIENCE)
+
+
+@pytest.mark.kernels("debug")
+def test_no_trigger_can_be_set_on_one_that_is_being_removed(vm, attach):
+    lcd = attach("cfa635")
+    writers = [vm.start_python("""
+        while not stop:
+            try:
+                os.pwrite(fd, b"heartbeat", 0)
+            except OSError as error:
+                if error.errno != busy:
+                    return error.errno
+        """, fd=vm.open(f"{led(lcd, f'red:indicator-{number}').path}/trigger").fd,
+        busy=errno.EBUSY) for number in range(3)]
+    vm.wait(lambda: "[heartbeat]" in led(lcd, "red:indicator-2").text("trigger"))
+    lcd.detach()
+    assert [writer.result() for writer in writers] == [errno.ENODEV] * 3
+
+    # By the time this one blinks, a timer that was left behind has fired.
+    use_trigger(led(lcd.attach().wait_online(), "green:indicator-0"), "heartbeat")
+    vm.wait(lambda: blinks(lcd, 0, "green"))

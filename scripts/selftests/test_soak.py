@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""'make soak': eight panels, every function busy, and faults and detaches at random."""
+"""Every function busy, through faults and detaches. 'make soak' runs test_soak()."""
 
 import os
 import random
@@ -14,6 +14,8 @@ from rig.memory import kernel_memory_kb
 
 MODELS = ("cfa533", "cfa631", "cfa633", "cfa634", "cfa635", "xes635", "cfa735", "cfa835")
 GROWTH_KB = 2048
+JOBS = ("text", "contrast", "backlight", "leds", "keys", "sensors", "fans", "gpio", "pwm",
+        "watchdog", "flash", "tty", "graphics")
 
 # Any of these may fail, since its panel may be offline or gone. Each counts its successes.
 USER = """
@@ -21,7 +23,7 @@ USER = """
     rng = random.Random(number)
     name = f"cfa{number}"
     home = f"/sys/class/crystalfontz/{name}"
-    done = {}
+    done = dict.fromkeys(jobs, 0)
 
     def put(path, data, sync=False):
         fd = os.open(path, os.O_WRONLY | os.O_NOCTTY)
@@ -56,7 +58,8 @@ USER = """
         put(f"/sys/class/backlight/{name}/brightness", rng.randrange(101))
 
     def leds():
-        put(pick(f"/sys/class/leds/{name}:*") + "/trigger", rng.choice(["heartbeat", "none"]))
+        put(pick(f"/sys/class/leds/{name}:*") + "/trigger",
+            rng.choice(["heartbeat", "timer", "none"]))
 
     def keys():
         get("/dev/input/" + node("input*/event*"), 240)
@@ -74,7 +77,7 @@ USER = """
             request = fcntl.ioctl(chip, 0xc030b404, struct.pack("III32si", 0, 1, 3, b"soak", 0))
         finally:
             os.close(chip)
-        time.sleep(0.3)
+        time.sleep(3 * pause)
         os.close(struct.unpack("III32si", request)[-1])
 
     def pwm():
@@ -102,17 +105,15 @@ USER = """
         finally:
             put(f"{home}/mode", "text")
 
-    jobs = [text] * 4 + [contrast, backlight, leds, keys, sensors, fans, gpio, pwm, watchdog, flash,
-                         tty, graphics]
     while not stop:
         job = rng.choice(jobs)
-        done.setdefault(job.__name__, 0)
         try:
-            job()
-            done[job.__name__] += 1
+            locals()[job]()
+            done[job] += 1
         except (OSError, IndexError):
-            pass
-        time.sleep(0.1)
+            time.sleep(0.1)
+        else:
+            time.sleep(pause)
     return done
 """
 
@@ -148,7 +149,8 @@ def test_soak(vm, attach):
             for model in MODELS]
     for lcd in lcds:
         attach_again(lcd)
-    users = [vm.start_python(USER, number=number) for number in range(len(lcds))]
+    users = [vm.start_python(USER, number=number, jobs=["text"] * 3 + list(JOBS), pause=0.1)
+             for number in range(len(lcds))]
 
     rng = random.Random(1)
     memory = []
@@ -160,7 +162,7 @@ def test_soak(vm, attach):
 
     vm.stop_snippets()
     counts = [user.result(2 * PATIENCE) for user in users]
-    totals = {job: sum(count.get(job, 0) for count in counts) for job in counts[0]}
+    totals = {job: sum(count[job] for count in counts) for job in JOBS}
     # The first half lets KASAN's quarantine fill.
     quarter = len(memory) // 4
     earlier, later = (statistics.median(part)
@@ -175,3 +177,17 @@ def test_soak(vm, attach):
         lcd.panel.wait_lines("well", timeout=PATIENCE)
     assert all(totals.values())
     assert later - earlier < GROWTH_KB
+
+
+@pytest.mark.slow
+@pytest.mark.kernels("debug")
+@pytest.mark.parametrize("job", JOBS)
+def test_detaches_under_users_that_never_pause(vm, attach, job):
+    lcd = attach("cfa835", sensors=1, usb=True)
+    users = [vm.start_python(USER, number=0, jobs=[job], pause=0) for _ in range(2)]
+    for _ in range(6):
+        time.sleep(0.5)
+        lcd.detach()
+        lcd.attach().wait_online()
+    vm.stop_snippets()
+    assert sum(user.result()[job] for user in users)

@@ -95,6 +95,19 @@ static void cfa_led_put_node(void *node)
 	fwnode_handle_put(node);
 }
 
+/*
+ * The LED core drops the trigger before it removes the sysfs files. One that
+ * was set in between would go on using the LED after it has been freed.
+ */
+static void cfa_led_close(void *data)
+{
+	struct led_classdev *cdev = data;
+
+	mutex_lock(&cdev->led_access);
+	led_sysfs_disable(cdev);
+	mutex_unlock(&cdev->led_access);
+}
+
 static int cfa_led_register(struct cfa_unit *unit, unsigned int index, const char *label, u8 level)
 {
 	struct cfa_leds *leds = unit->priv;
@@ -127,7 +140,8 @@ static int cfa_led_register(struct cfa_unit *unit, unsigned int index, const cha
 		cfa_led_set(&die->cdev, die->cdev.brightness);
 	}
 
-	return devm_led_classdev_register_ext(dev, &die->cdev, &init);
+	return devm_led_classdev_register_ext(dev, &die->cdev, &init) ?:
+	       devm_add_action_or_reset(dev, cfa_led_close, &die->cdev);
 }
 
 static int cfa_leds_probe(struct cfa_unit *unit)
