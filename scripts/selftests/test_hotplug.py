@@ -22,7 +22,7 @@ NATIVE_IDS = {4: "cfa735", 5: "cfa835", 6: "cfa533", 7: "cfa631", 8: "cfa632", 9
 
 
 def plug(vm, cable):
-    return Attached(vm, cable.panel, cable.plug()).wait_online()
+    return Attached(vm, cable.panel, cable.plug()).wait_online(udev.BACKLOG)
 
 
 def unplug(vm, cable):
@@ -36,13 +36,17 @@ def links(vm):
 
 
 def wait_links(vm, count):
-    return vm.wait(lambda: len(found := links(vm)) == count and found, what=f"{count} links")
+    return vm.wait(lambda: len(found := links(vm)) == count and found, udev.BACKLOG,
+                   f"{count} links")
+
+
+def wait_no_links(vm):
+    vm.wait(lambda: not links(vm), udev.BACKLOG, "the links to go")
 
 
 def assert_left_alone(vm, cable):
     tty = cable.plug()
     found = udev.properties(vm, f"/dev/{tty}")
-    udev.settle(vm)
     assert vm.read(f"{CLASS}/ports") == ""
     assert not cable.panel.received()
     cable.unplug()
@@ -66,7 +70,6 @@ def test_plugging_in_is_all_it_takes(vm):
         assert udev.properties(vm, f"/dev/{node}")["ID_MM_DEVICE_IGNORE"] == "1"
 
     # The console listens to the keypad, so its event device is not for the group.
-    udev.settle(vm)
     for node in ("/dev/lcd", "/dev/cfa0", "/dev/ttyCFA0"):
         status = vm.stat(node)
         assert (stat.S_IMODE(status.st_mode), status.st_gid) == (0o660, udev.GROUP), node
@@ -78,7 +81,8 @@ def test_plugging_in_is_all_it_takes(vm):
     vm.sh([*member, f"! test -r /dev/input/{event} -o -w /dev/input/{event} -o -w {CLASS}/attach"])
 
     unplug(vm, cable)
-    vm.wait(lambda: not links(vm) and not vm.exists("/dev/lcd"))
+    wait_no_links(vm)
+    vm.wait(lambda: not vm.exists("/dev/lcd"))
 
 
 def test_a_cfa634_is_known_by_its_id_and_never_probed(vm):
@@ -156,7 +160,7 @@ def cycle(vm, cable):
         read.join()
     for file in text + others:
         file.close()
-    vm.wait(lambda: not links(vm), what="the links to go")
+    wait_no_links(vm)
     return names
 
 
@@ -168,7 +172,8 @@ def interrupt_identification(vm, cable, late):
     else:
         cable.panel.deafen()
     tty = cable.plug()
-    vm.wait(lambda: cable.panel.count() > 1 if late else tty in vm.read(f"{CLASS}/ports"))
+    vm.wait(lambda: cable.panel.count() > 1 if late else tty in vm.read(f"{CLASS}/ports"),
+            udev.BACKLOG)
     unplug(vm, cable)
     cable.panel.hear()
     cable.panel.configure(command_us=500)

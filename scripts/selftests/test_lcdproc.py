@@ -7,7 +7,7 @@ import sysconfig
 
 import pytest
 
-from rig.guest import File
+from rig.guest import PATIENCE, File
 from rig.manual import examples
 
 SERVER = f"""
@@ -134,7 +134,8 @@ def test_lcd4linux(vm, attach, model):
     vm.write("/run/lcd4linux.conf", display + LAYOUT)
     vm.call("os", "chmod", "/run/lcd4linux.conf", 0o600)
     program = vm.spawn(["lcd4linux", "-F", "-q", "-v", "-f", "/run/lcd4linux.conf"])
-    vm.wait(lambda: lcd.panel.text() == "\nfrom lcd4linux" or not program.running())
+    # It is slow to start, above all on the debug kernel.
+    vm.wait(lambda: lcd.panel.text() == "\nfrom lcd4linux" or not program.running(), 5 * PATIENCE)
     assert program.running(), program.output()
     if model != "cfa634":
         sensor = vm.glob(f"{lcd.sysfs}/*/hwmon/hwmon*/temp1_input")[0]

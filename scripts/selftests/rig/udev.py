@@ -2,11 +2,13 @@
 """Real udev in a guest, with the project's rule."""
 
 from .build import TOP
-from .guest import wait
+from .guest import PATIENCE, wait
 from .vm import Vm
 
 RULE = TOP / "scripts/package/70-crystalfontz.rules"
 GROUP = 917
+# A panel is dozens of events, and on the debug kernel each takes udev seconds.
+BACKLOG = 5 * PATIENCE
 _RULES = "/run/udev/rules.d"
 
 
@@ -23,11 +25,13 @@ def start(vm: Vm, local_rules: str = "") -> None:
 
 
 def settle(vm: Vm) -> None:
-    vm.sh(["udevadm", "settle"], timeout=150)
+    vm.sh(["udevadm", "settle", f"--timeout={BACKLOG:.0f}"], timeout=BACKLOG + PATIENCE)
 
 
 def properties(vm: Vm, node: str) -> dict[str, str]:
     """What udev has recorded of a device, once it has."""
+    # Or the record may be that of the node's last owner.
+    settle(vm)
     device = vm.stat(node).st_rdev
     record = wait(lambda: vm.read(f"/run/udev/data/c{device >> 8}:{device & 0xff}"),
                   what=f"udev to handle {node}")
