@@ -181,7 +181,8 @@ def interrupt_identification(vm, cable, late):
 
 @pytest.mark.parametrize("cycles", [6, pytest.param(50, marks=pytest.mark.slow)])
 def test_plug_cycles(vm, cycles):
-    udev.start(vm, CLAIM % "CF000002")
+    # The long run is slow enough without the distribution's rules.
+    udev.start(vm, CLAIM % "CF000002", distribution_rules=cycles == 6)
     cables = [FtdiCable(vm, "cfa635", usb_serial="CF000002"), AcmGadget(vm, "cfa835")]
     gone = [errno.ENOENT, errno.ENODEV, errno.ENXIO, errno.EAGAIN]
     users = [vm.start_python(BUSY, path=path, flags=flags, expected=gone) for path, flags in [

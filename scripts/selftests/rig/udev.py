@@ -12,7 +12,7 @@ BACKLOG = 5 * PATIENCE
 _RULES = "/run/udev/rules.d"
 
 
-def start(vm: Vm, local_rules: str = "") -> None:
+def start(vm: Vm, local_rules: str = "", distribution_rules: bool = True) -> None:
     """Run udev until the test ends. `local_rules` are the administrator's, and sort first."""
     groups = vm.read_bytes("/etc/group")
     vm.cleanups.callback(vm.write, "/etc/group", groups)
@@ -21,6 +21,10 @@ def start(vm: Vm, local_rules: str = "") -> None:
     vm.call("os", "makedirs", _RULES, 0o755, True)
     vm.write(f"{_RULES}/{RULE.name}", RULE.read_bytes())
     vm.write(f"{_RULES}/65-local.rules", local_rules + "\n")
+    if not distribution_rules:
+        for name in vm.listdir("/lib/udev/rules.d"):
+            if name != RULE.name:
+                vm.call("os", "symlink", "/dev/null", f"{_RULES}/{name}")
     vm.start_udev()
 
 
