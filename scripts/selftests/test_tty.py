@@ -349,6 +349,20 @@ def test_detach_while_open(vm, attach):
     assert lcd.panel.text() == "mine"
 
 
+@pytest.mark.kernels("6.1", "6.12", "debug")
+def test_unread_replies_do_not_reach_the_next_program(vm, attach):
+    lcd = attach("cfa635", usb=True)
+    with Program(lcd) as old:
+        # More than the line discipline holds, so that the rest waits in the port
+        old.send(packet(0, b"for the old one!") * 500)
+        vm.wait(lambda: lcd.panel.count(0) >= 500)
+        lcd.detach()
+        assert vm.wait(lambda: old.file.poll(select.POLLHUP, 0) & select.POLLHUP)
+
+    with Program(lcd.attach().wait_online()) as new:
+        assert new.ask(0, b"new") == b"new"
+
+
 def test_no_reply_is_made_up_for_a_silent_panel(vm, attach):
     lcd = attach("cfa635")
     with Program(lcd) as program:

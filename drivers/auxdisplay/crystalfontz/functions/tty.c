@@ -192,6 +192,10 @@ static int cfa_tty_open(struct tty_struct *tty, struct file *file)
 	if (!capable(CAP_SYS_ADMIN))
 		WRITE_ONCE(to_cfa_tty(tty->port)->visit.admin, false);
 
+	/* A hangup leaves in the port what the last guest had not read. */
+	if (!tty_port_initialized(tty->port))
+		tty_ldisc_flush(tty);
+
 	return tty_port_open(tty->port, tty, file);
 }
 
