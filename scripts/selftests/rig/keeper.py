@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Look after a guest between tests: tidy it, and report what a test left wrong."""
 
+import os
+import termios
 import time
 from collections.abc import Collection
 
@@ -26,6 +28,13 @@ def find_leaks(vm: Vm) -> str:
         # A pointer that was on the move during one scan is found by the next.
         vm.write(_KMEMLEAK, "scan")
     return vm.read(_KMEMLEAK)
+
+
+def _drop_unread(pty: str) -> None:
+    """What a panel sent to a closed port waits here, and the next test would receive it."""
+    fd = os.open(pty, os.O_RDONLY | os.O_NOCTTY)
+    termios.tcflush(fd, termios.TCIFLUSH)
+    os.close(fd)
 
 
 class Keeper:
@@ -73,6 +82,7 @@ class Keeper:
         if self.usable:
             for panel in vm.panels.values():
                 panel.replace("cfa635")
+                _drop_unread(panel.pty)
 
         splats = self._splats()
         return problems if SPLAT in allowed else splats + problems
