@@ -45,6 +45,9 @@ class FtdiCable:
         self.tty = _new_tty(self._vm, "ttyUSB", lambda: self._vm.qmp(
             "device_add", driver="usb-serial", id=self._id, bus="xhci.0", chardev=self._id,
             **self._properties))
+        # The tty comes during the probe, and this file after it.
+        wait(lambda: self._vm.exists(f"/sys/class/tty/{self.tty}/device/latency_timer"),
+             what="ftdi_sio to finish its probe")
         return self.tty
 
     def unplug(self) -> None:
